@@ -24,12 +24,12 @@ import numpy as np
 from eegwatch import detect
 from eegwatch.events import AlarmKind, Verdict
 from eegwatch.history.sensitivity import try_sensitivities
-from eegwatch.record import DiaryEntry, list_runs
-from eegwatch.record.kept import kept_model
-from eegwatch.record.store import Store
 from eegwatch.recordings import open_recording
 from eegwatch.samples import RATE, Floats, Montage, SampleBlock, to_microvolts
 from eegwatch.sources.file import FileSource
+from eegwatch.storage import DiaryEntry, list_runs
+from eegwatch.storage.kept import kept_model
+from eegwatch.storage.store import Store
 from eegwatch_host.datasets import read_labels
 
 CHANNELS = ("F7", "F8", "T7", "T8", "C3", "C4")

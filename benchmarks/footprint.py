@@ -23,7 +23,7 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).resolve().parent.parent))
 
 from eegwatch.events import Verdict
-from eegwatch.record.store import Store
+from eegwatch.storage.store import Store
 from eegwatch_hw.emulator import Emulator
 from eegwatch_hw.simulator import Simulator
 from tests.history.nights import MONTAGE, MadeUpNights

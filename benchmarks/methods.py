@@ -17,9 +17,9 @@ from eegwatch.errors import EegwatchWarning
 from eegwatch.recordings import ReadOptions
 from eegwatch_host.datasets.data import Data
 from eegwatch_host.options import Options
+from eegwatch_host.pipeline import run_recipe
 from eegwatch_host.recipes import find_recipe
 from eegwatch_host.recipes.methods import METHODS
-from eegwatch_host.tasks import run_recipe
 
 EEG = Path(os.environ.get("EEGWATCH_DATA", Path(__file__).parents[2] / "shared")) / "eeg"
 RATES = {"bonn": 173.61, "delhi": 200}

@@ -15,7 +15,7 @@ import time
 from datetime import date, timedelta
 from pathlib import Path
 
-from eegwatch.record.store import Store
+from eegwatch.storage.store import Store
 from eegwatch_hw.emulator import Emulator
 from eegwatch_hw.simulator import Simulator
 from tests.history.nights import MONTAGE, MadeUpNights

@@ -18,12 +18,12 @@ from scipy import signal
 from timing import race, report
 
 from eegwatch.core import Monitor, MonitorSettings
-from eegwatch.core.baseline import Baseline
-from eegwatch.core.blinks import HALF_LIFE, ORDER
+from eegwatch.core.baseline.stored import Baseline
+from eegwatch.core.signal.blinks import HALF_LIFE, ORDER
 from eegwatch.events import Profile
 from eegwatch.features import catalogue
+from eegwatch.features.downsampled import Narrow
 from eegwatch.features.extraction import Extraction
-from eegwatch.features.narrow import Narrow
 from eegwatch.features.window import Window
 from eegwatch.recordings import open_recording
 from eegwatch.samples import RATE, TICK, Floats, Montage, SampleBlock, to_counts, to_microvolts

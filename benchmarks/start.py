@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from eegwatch.record.store import Store
+from eegwatch.storage.store import Store
 
 SAMPLE = Path(__file__).parent.parent / "tests/samples/record-v1"
 RUNS, REPEATS = 1000, 3

@@ -25,7 +25,7 @@ from model_figures import ROOT, rate, rewrite, table
 
 from eegwatch.events import Sensitivity
 from eegwatch_host.options import Options
-from eegwatch_host.recipes.bedside import Bedside
+from eegwatch_host.recipes.bedside import BedsideRecipe
 from eegwatch_host.scoring.replay import Replay
 from eegwatch_host.scoring.seizure_counts import (
     SeizureCounts,
@@ -38,8 +38,8 @@ from eegwatch_host.scoring.seizure_counts import (
 
 def build(options: Options) -> None:
     learnt, kept_out = recordings()
-    examples = Bedside().gather(learnt, options)
-    trained = train(Bedside(), examples, kept_out, options)
+    examples = BedsideRecipe().gather(learnt, options)
+    trained = train(BedsideRecipe(), examples, kept_out, options)
     models = trained.models
     (ROOT / "models/bedside.onnx").write_bytes(models.files[0])
     replays = models.replay(models.playbacks, options.jobs)

@@ -8,18 +8,18 @@ from model_figures import folder, load
 from scipy.special import logit
 
 from eegwatch.core import MonitorSettings
-from eegwatch.core.seizure import Trigger
+from eegwatch.core.seizure.detector import Trigger
 from eegwatch.events import AlarmKind, Profile, Sensitivity
 from eegwatch.samples import RATE, Floats, SampleBlock, to_counts, to_microvolts
 from eegwatch_host.datasets import LabelledRecording, Span
 from eegwatch_host.learning.drives import playbacks_for
 from eegwatch_host.learning.fitting import fit_each, model_file
-from eegwatch_host.learning.form import Fitted
 from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.measurements import PlaybackExamples
 from eegwatch_host.learning.playback import Playback
+from eegwatch_host.learning.recipe_protocol import Fitted
 from eegwatch_host.options import Options
-from eegwatch_host.recipes.bedside import Bedside
+from eegwatch_host.recipes.bedside import BedsideRecipe
 from eegwatch_host.scoring.replay import Replay, replay_all
 
 #: The headline's seizures, on the six electrodes as they are worn.
@@ -82,7 +82,7 @@ def recordings() -> tuple[list[LabelledRecording], list[Playback]]:
 
 
 def train(
-    recipe: Bedside, examples: PlaybackExamples, kept_out: list[Playback], options: Options
+    recipe: BedsideRecipe, examples: PlaybackExamples, kept_out: list[Playback], options: Options
 ) -> Trained:
     folds = recipe.split(examples, options).folds
     trainings = [examples.every, *(fold.train for fold in folds)]
@@ -105,7 +105,7 @@ def train(
 
 def raised(replay: Replay, by: float) -> Replay:
     """With the alarms that a threshold so much higher gives: a score is the margin's sigmoid."""
-    trigger, margins = Trigger(Bedside.extraction.hop), logit(replay.scores) - by
+    trigger, margins = Trigger(BedsideRecipe.extraction.hop), logit(replay.scores) - by
     active = np.array([False, *map(trigger.update, margins.tolist()), False])
     edges = np.append(replay.t, replay.playback.seconds)[active[1:] != active[:-1]]
     alarms = [Span(on, off - on, AlarmKind.SEIZURE) for on, off in edges.reshape(-1, 2).tolist()]

@@ -10,25 +10,25 @@ from bedside_tables import COLUMNS, Column, Trials, of, with_an_alarm, write
 from bedside_trials import on_the_reference
 
 from eegwatch_host.learning.fitting import fit_each, model_file
-from eegwatch_host.learning.form import Fitted
 from eegwatch_host.learning.inputs import ChannelUse
 from eegwatch_host.learning.measurements import PlaybackExamples
+from eegwatch_host.learning.recipe_protocol import Fitted
 from eegwatch_host.learning.spans import SEIZURES
 from eegwatch_host.options import Options
-from eegwatch_host.recipes.bedside import EMD_FEATURES, Bedside
+from eegwatch_host.parallel.processes import run_all
+from eegwatch_host.recipes.bedside import EMD_FEATURES, BedsideRecipe
 from eegwatch_host.recipes.classifier import WindowClassifier
 from eegwatch_host.recipes.methods import METHODS
 from eegwatch_host.recipes.seizure.training import SeizureNetTrainer
 from eegwatch_host.scoring.replay import Replay
 from eegwatch_host.scoring.seizure_counts import SeizureCounts
-from eegwatch_host.workers import run_all
 
 FOLDERS = (*WORN, AFTER, *WIDE)
 PUBLISHED = ("emd-pca-svm", "emd-entropy-knn")
 _MISMATCHES = {"Equal channels": 0.0, "Channels that differ by up to 5 %": 0.05}
 
 
-class WithoutEmd(Bedside):
+class WithoutEmd(BedsideRecipe):
     def estimator(self, seed: int) -> Any:
         return SeizureNetTrainer(self.extraction, seed, ignored=EMD_FEATURES)
 

@@ -25,9 +25,9 @@ from eegwatch.samples import Floats
 from eegwatch_host.datasets import Span
 from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.playback import Playback
+from eegwatch_host.parallel.processes import run_all
 from eegwatch_host.recipes.personal import adapted, marked_windows
 from eegwatch_host.scoring.replay import Replay, replay_all
-from eegwatch_host.workers import run_all
 
 _GAINS = {"Half the gain": {"gain": 0.5}, "Twice the gain": {"gain": 2.0}}
 _BOARDS = {

@@ -13,8 +13,8 @@ from model_figures import ROOT, load, rewrite, table
 from scipy import signal
 
 from eegwatch.core import MonitorSettings
-from eegwatch.core.cleaning import Cleaner
-from eegwatch.core.lids import LidTracker
+from eegwatch.core.drowsiness.lids import LidTracker
+from eegwatch.core.signal.cleaning import Cleaner
 from eegwatch.events import AlarmKind, Profile
 from eegwatch.features.extraction import Extraction
 from eegwatch.samples import RATE, TICK, Floats, to_microvolts

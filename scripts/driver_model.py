@@ -15,9 +15,9 @@ from model_figures import (
     train_and_replay,
 )
 
-from eegwatch.core.baseline import Baseline
-from eegwatch.core.calibration import SECONDS
-from eegwatch.core.survey import Survey
+from eegwatch.core.baseline.baseline_check import Survey
+from eegwatch.core.baseline.calibration import SECONDS
+from eegwatch.core.baseline.stored import Baseline
 from eegwatch.events import AlarmKind, Profile, Sensitivity
 from eegwatch_host.datasets import LabelledRecording, Span
 from eegwatch_host.learning.drives import playbacks_for
@@ -25,9 +25,9 @@ from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.playback import Playback, excerpt
 from eegwatch_host.learning.spans import ASLEEP, EYES_CLOSED, labelled, merged
 from eegwatch_host.options import Options
-from eegwatch_host.recipes.driver import Driver
+from eegwatch_host.recipes.driver import DriverRecipe
+from eegwatch_host.scoring.alarm_counts import Tally
 from eegwatch_host.scoring.alarms import judge
-from eegwatch_host.scoring.tally import Tally
 
 LEARNS_FROM = ("awake", "blinks", "sleep_onset", "tasks", "wake_and_deep_sleep", "drivers")
 TEST_SET = "dreams"  # its terms forbid learning from it
@@ -44,7 +44,7 @@ CALIBRATIONS = {
 
 def build(options: Options) -> None:
     kept_out = playbacks_for(Profile.DRIVER, load(TEST_SET), Inputs())
-    levels = train_and_replay(Driver(), load(*LEARNS_FROM), kept_out, options)
+    levels = train_and_replay(DriverRecipe(), load(*LEARNS_FROM), kept_out, options)
     unseen = levels[Sensitivity.NORMAL]
     trade_off = {
         "Presses warned of (by chance)": lambda one: _presses(one.tally("drivers")),
@@ -68,7 +68,12 @@ def drivers(unseen: Unseen) -> str:
         (name, f"{one.seconds / 3600:.1f}", _presses(one), false_alarms(one))
         for name, one in (*evaluation.people.items(), ("**all**", total))
     ]
-    heading = ("Driver", "Hours", "Presses warned of (by chance)", "Warnings far from any press")
+    heading = (
+        "Driver",
+        "Hours",
+        "Presses warned of (by chance)",
+        "Warnings far from any press",
+    )
     return (
         f"{table(heading, rows)}\n\n"
         f"That is {total.presses_warned / total.presses_by_chance:.2f} times chance. "

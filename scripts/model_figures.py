@@ -13,10 +13,10 @@ from eegwatch_host.datasets import LabelledRecording, load_dataset
 from eegwatch_host.learning.fitting import fit_each, model_file
 from eegwatch_host.learning.playback import Playback
 from eegwatch_host.options import Options
-from eegwatch_host.recipes.detector import Detector
+from eegwatch_host.recipes.detector import DetectorRecipe
+from eegwatch_host.scoring.alarm_counts import Tally
 from eegwatch_host.scoring.alarms import judge, replay_all
 from eegwatch_host.scoring.replay import Replay
-from eegwatch_host.scoring.tally import Tally
 from eegwatch_host.scoring.validation import replay_folds
 
 ROOT = Path(__file__).parent.parent
@@ -47,7 +47,7 @@ def folder(playback: Playback) -> str:
 
 
 def train_and_replay(
-    recipe: Detector,
+    recipe: DetectorRecipe,
     recordings: Sequence[LabelledRecording],
     kept_out: Sequence[Playback],
     options: Options,

@@ -13,11 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
-from eegwatch.core.cleaning import Cleaner
-from eegwatch.core.contact import Contact
-from eegwatch.core.coverage import Coverage
 from eegwatch.core.rows import Step
-from eegwatch.core.windows import Windows, enough
+from eegwatch.core.signal.cleaning import Cleaner
+from eegwatch.core.signal.contact import Contact
+from eegwatch.core.signal.coverage import Coverage
+from eegwatch.core.signal.windows import Windows, enough
 from eegwatch.events import ConditionEvent, ConvulsionEvent, Event, Phase, Profile, Quality
 from eegwatch.features.extraction import Extraction
 from eegwatch.recordings import open_recording

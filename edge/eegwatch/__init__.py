@@ -3,11 +3,16 @@
 import importlib
 import os
 
+from eegwatch.legacy import paths
+from eegwatch.legacy.forwarding import Forwarder
+
 __all__ = ["detect", "to_annotations", "window_scores"]
 __version__ = "0.2.0"
 
 # Or onnxruntime would store a device id and report to Microsoft. It reads this on import.
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+
+Forwarder(__name__, paths.MOVED, paths.RENAMED).install()
 
 
 def __getattr__(name: str) -> object:

@@ -14,7 +14,7 @@ from eegwatch.errors import InputError, ModelError
 from eegwatch.events import AlarmEvent, AlarmState, Event, NoticeEvent, Profile, ScoreEvent
 from eegwatch.recordings import ReadOptions, Recording
 from eegwatch.recordings.contents import MAX_SIGNALS, PIECE_VALUES, Contents, Signal
-from eegwatch.recordings.through_mne import raw_contents
+from eegwatch.recordings.vendors.through_mne import raw_contents
 from eegwatch.samples import Floats
 from eegwatch.service import values
 from eegwatch.service.detection import make_monitor

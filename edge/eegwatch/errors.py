@@ -3,6 +3,8 @@
 A message is one sentence or two: what was found, the likely cause, and what to do.
 """
 
+import warnings
+
 
 class EegwatchError(Exception):
     """A fault at run time. The command line prints the message and exits with `exit_status`."""
@@ -46,3 +48,7 @@ class DatasetError(InputError):
 
 class EegwatchWarning(UserWarning):
     """Something was wrong with the input, and the message says what was done about it."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, EegwatchWarning, stacklevel=1)

@@ -3,14 +3,15 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from eegwatch_host import _released
+from eegwatch.legacy.forwarding import Forwarder
+from eegwatch_host.legacy import paths
 
 if TYPE_CHECKING:
     from eegwatch_host.api import Features, Result, evaluate, train
 
 __all__ = ["Features", "Result", "evaluate", "train"]
 
-_released.install()
+Forwarder(__name__, paths.MOVED, paths.RENAMED).install()
 
 
 def __getattr__(name: str) -> object:

@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from eegwatch.core import MonitorSettings
-from eegwatch.errors import InputError, ModelError
+from eegwatch.errors import InputError, ModelError, warn
 from eegwatch.events import AlarmKind, Profile
 from eegwatch.recordings import ReadOptions
-from eegwatch.recordings.contents import warn
 from eegwatch.recordings.formats import is_folder_recording
 from eegwatch.text import listed, printable
 from eegwatch_host.datasets import Skipped, read_dataset
 from eegwatch_host.datasets.labels import files_in, label_files
 from eegwatch_host.datasets.szcore import events_name, events_paths
-from eegwatch_host.learning.batch import batch
+from eegwatch_host.learning.each_recording import batch
 from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.playback import Playback
 from eegwatch_host.options import Options

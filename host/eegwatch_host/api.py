@@ -10,14 +10,14 @@ from eegwatch.errors import InputError
 from eegwatch.events import Profile
 from eegwatch.recordings import ReadOptions
 from eegwatch.service import values
-from eegwatch_host.jobs import Job, Result
-from eegwatch_host.learning.form import Recipe
+from eegwatch_host.experiment import Job, Result
+from eegwatch_host.learning.recipe_protocol import TrainingRecipe
 from eegwatch_host.options import Options
+from eegwatch_host.pipeline import settings_for
 from eegwatch_host.recipes import find_recipe
 from eegwatch_host.recipes.features import Features
 from eegwatch_host.recipes.own_estimator import own_classifier
 from eegwatch_host.saving import check_output
-from eegwatch_host.tasks import settings_for
 
 __all__ = ["Features", "Result", "evaluate", "train"]
 
@@ -100,7 +100,7 @@ def evaluate(
     return _reported(lambda: job.score(settings), report)
 
 
-def _recipe(method: _File | _Estimator | None, estimator: _Estimator | None) -> Recipe[Any]:
+def _recipe(method: _File | _Estimator | None, estimator: _Estimator | None) -> TrainingRecipe[Any]:
     if isinstance(method, str | os.PathLike):
         name = os.fspath(method)
         return find_recipe(name) if estimator is None else own_classifier(estimator, name)

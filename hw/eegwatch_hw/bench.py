@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from eegwatch.core import Monitor, MonitorSettings
-from eegwatch.core.baseline import Baseline
-from eegwatch.core.cleaning import Cleaner
-from eegwatch.core.windows import Windows
+from eegwatch.core.baseline.stored import Baseline
+from eegwatch.core.signal.cleaning import Cleaner
+from eegwatch.core.signal.windows import Windows
 from eegwatch.events import Profile
 from eegwatch.features import catalogue
 from eegwatch.features.window import Window

@@ -14,7 +14,7 @@ from eegwatch.samples import RATE
 from eegwatch_host.analysis import edf, stretches, switch
 from eegwatch_host.analysis.removers import Blinking, larger_component
 from eegwatch_host.analysis.signals import zero_phase
-from tests.training.data import command, eeg, write_edf
+from tests.learning.data import command, eeg, write_edf
 
 METHODS = ["rls", "pca", "auto", "ica"]
 NAMES = ["Fp1", "Fz", "F3", "F4", "C3", "C4", "P3", "P4", "O1", "O2"]

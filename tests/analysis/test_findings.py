@@ -10,7 +10,7 @@ from eegwatch.recordings import ReadOptions
 from eegwatch.samples import RATE
 from eegwatch_host.analysis import findings, stretches, study
 from eegwatch_host.analysis.findings import Findings
-from tests.training.data import command, command_json, eeg, write_edf, write_labels
+from tests.learning.data import command, command_json, eeg, write_edf, write_labels
 
 SHORT = ("--trial", 5, "--skip", 1)
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.training.data import with_seizure, write_edf, write_people
+from tests.learning.data import with_seizure, write_edf, write_people
 
 NAMES = ("C3", "C4", "P3")
 

@@ -9,8 +9,8 @@ import pytest
 from eegwatch import detect, to_annotations
 from eegwatch.errors import InputError
 from eegwatch.events import AlarmEvent, AlarmKind, AlarmState, Priority, SummaryEvent
+from tests.learning.data import with_seizure, write_edf
 from tests.support import alarm_times, eegwatch, json_lines
-from tests.training.data import with_seizure, write_edf
 
 
 def as_json(events):

@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 from eegwatch import detect
 from eegwatch.errors import InputError
 from eegwatch_host import Features, evaluate, train
-from tests.training.data import write_people, write_run
+from tests.learning.data import write_people, write_run
 
 
 @pytest.fixture(autouse=True)

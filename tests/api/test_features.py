@@ -10,9 +10,9 @@ from eegwatch.errors import InputError
 from eegwatch.recordings import open_recording
 from eegwatch.samples import Montage, SampleBlock, to_counts
 from eegwatch_host import Features
-from eegwatch_host.recipes.bedside import Bedside
+from eegwatch_host.recipes.bedside import BedsideRecipe
 from eegwatch_host.recipes.methods import METHODS
-from tests.training.data import BONN, eeg
+from tests.learning.data import BONN, eeg
 
 
 def test_bonn_z_against_s_on_two_processes(shared):
@@ -37,7 +37,7 @@ def test_the_bedside_features_have_names_and_follow_their_channel():
     features, names = pipeline[0], pipeline.get_feature_names_out(["C3", "C4"])
     rows = features.transform(trials)
     assert rows.shape == (2, len(set(names)))
-    assert {name.split("_")[1] for name in names} == set(Bedside.extraction.features)
+    assert {name.split("_")[1] for name in names} == set(BedsideRecipe.extraction.features)
     alone = Features("bedside").transform(trials[:, 1:])
     np.testing.assert_allclose(
         rows[:, [name.startswith("C4_") for name in names]], alone, atol=1e-3

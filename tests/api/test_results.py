@@ -10,7 +10,7 @@ from eegwatch import __version__
 from eegwatch.errors import InputError
 from eegwatch_host import evaluate, recipes, train
 from eegwatch_host.recipes.classifier import WindowClassifier
-from tests.training.data import command, command_json, write_labels, write_run
+from tests.learning.data import command, command_json, write_labels, write_run
 
 
 def test_the_call_gives_the_commands_figures_and_model(folder, tmp_path):

@@ -4,7 +4,7 @@ import subprocess
 import edfio
 import pytest
 
-from eegwatch.core.baseline import Baseline
+from eegwatch.core.baseline.stored import Baseline
 from eegwatch.samples import DEFAULT_MONTAGE, RATE
 from eegwatch_hw.emulator import Emulator
 from eegwatch_hw.simulator import Simulator

@@ -2,8 +2,8 @@ import subprocess
 import sys
 
 from eegwatch.samples import SampleBlock, to_counts
-from tests.record.folders import record
 from tests.recordings.making import noise, write_edf, write_table
+from tests.storage.folders import record
 from tests.support import ROOT, eegwatch, json_lines
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from eegwatch.samples import RATE, Montage
-from tests.record.folders import noise, record
 from tests.service.processes import command_line, scripted
+from tests.storage.folders import noise, record
 from tests.support import eegwatch, json_lines, wait_until
 
 

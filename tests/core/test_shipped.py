@@ -11,7 +11,8 @@ from eegwatch.events import AlarmKind, Profile
 from eegwatch.model import load_model, shipped_model
 from eegwatch.samples import RATE, Montage
 from eegwatch_host.datasets import load_dataset
-from eegwatch_host.detectors import RECIPES, evaluate
+from eegwatch_host.recipes import find_recipe
+from eegwatch_host.scoring.alarms import evaluate
 from tests.core.signals import conditions, during, onsets, real, scores, times, watch
 from tests.support import ROOT, WANG, WANG_CHANNELS
 
@@ -24,7 +25,7 @@ def wang(shared):
 @pytest.mark.parametrize("profile", Profile)
 def test_each_was_made_by_its_recipe_and_not_from_the_test_set(profile):
     model = load_model(shipped_model(profile))
-    assert model.recipe.extraction == RECIPES[profile].extraction
+    assert model.recipe.extraction == find_recipe(profile).extraction
     assert "awake" in model.provenance["data"]
     assert "dreams" not in model.provenance["data"]
     assert shipped_model(profile).with_name(model.provenance["card"]).is_file()

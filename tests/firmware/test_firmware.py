@@ -5,12 +5,19 @@ import numpy as np
 import pytest
 
 from eegwatch.errors import DeviceError
-from eegwatch.link.native import Command, Hello, Input, NativeDecoder, Status, encode_command
+from eegwatch.link.native import (
+    AmplifierInput,
+    Hello,
+    NativeCommand,
+    NativeDecoder,
+    ReplyStatus,
+    encode_command,
+)
 from eegwatch.link.port import Port
-from eegwatch.link.runs import Run
-from eegwatch.record import list_runs
+from eegwatch.link.runs import SampleRun
 from eegwatch.samples import RATE, Montage, SampleBlock
 from eegwatch.sources.serial import SerialSource
+from eegwatch.storage import list_runs
 from eegwatch_hw.simulator import Simulator
 from tests.firmware.rig import running_firmware
 from tests.harness.verdicts import BY_THE_CLOCK
@@ -44,7 +51,7 @@ class Host:
         return self.wait_for(lambda item: isinstance(item, Hello) and item.answers == command)
 
     def next_run(self, first=0):
-        return self.wait_for(lambda item: isinstance(item, Run) and item.first >= first)
+        return self.wait_for(lambda item: isinstance(item, SampleRun) and item.first >= first)
 
 
 @contextlib.contextmanager
@@ -109,43 +116,51 @@ def test_the_smaller_chips(tmp_path, channels):
 
 def test_as_it_comes_it_powers_only_the_inputs_of_the_default_montage(tmp_path):
     with talking(tmp_path, electrodes=None) as (_, host):
-        assert host.ask(Command.HELLO).channels == len(Montage().inputs)
+        assert host.ask(NativeCommand.HELLO).channels == len(Montage().inputs)
 
 
 @pytest.mark.parametrize(
-    "setting", [(Input.ELECTRODES, 1), (Input.ELECTRODES, 0), (Input.SHORTED, 1)]
+    "setting",
+    [(AmplifierInput.ELECTRODES, 1), (AmplifierInput.ELECTRODES, 0), (AmplifierInput.SHORTED, 1)],
 )
 def test_lead_off_bits_that_the_chip_does_not_sense_are_not_passed_on(tmp_path, setting):
     with talking(tmp_path) as (_, host):
-        host.ask(Command.SET, 24, *setting)
-        host.ask(Command.START, 5)
+        host.ask(NativeCommand.SET, 24, *setting)
+        host.ask(NativeCommand.START, 5)
         assert not host.next_run().lead_off.any()
 
 
 def test_commands_are_obeyed_and_bad_ones_change_nothing(tmp_path):
     with talking(tmp_path) as (_, host):
-        state = (1, Command.HELLO, 0, 8, 24, 250, 0, 1, 0, 0x3E, 0)
-        assert host.ask(Command.HELLO) == Hello(*state, 2, bytes.fromhex("e661385283002a21"), 0)
-        assert host.ask(Command.SET, 12, Input.ELECTRODES, 0).gain == 12
-        for words in [(99,), (Command.START, 0), (Command.STOP, 1), (Command.SET, 5, 0, 0)]:
+        state = (1, NativeCommand.HELLO, 0, 8, 24, 250, 0, 1, 0, 0x3E, 0)
+        assert host.ask(NativeCommand.HELLO) == Hello(
+            *state, 2, bytes.fromhex("e661385283002a21"), 0
+        )
+        assert host.ask(NativeCommand.SET, 12, AmplifierInput.ELECTRODES, 0).gain == 12
+        for words in [
+            (99,),
+            (NativeCommand.START, 0),
+            (NativeCommand.STOP, 1),
+            (NativeCommand.SET, 5, 0, 0),
+        ]:
             hello = host.ask(*words)
-            assert (hello.status, hello.gain, hello.stream) == (Status.BAD_COMMAND, 12, 0)
-        assert host.ask(Command.START, 5).stream == 5
+            assert (hello.status, hello.gain, hello.stream) == (ReplyStatus.BAD_COMMAND, 12, 0)
+        assert host.ask(NativeCommand.START, 5).stream == 5
         run = host.next_run()
         assert (run.first, run.counts[:, 0].tolist()) == (0, (RAMP[:, 0] // 2).tolist())
-        host.ask(Command.START, 5)
+        host.ask(NativeCommand.START, 5)
         assert host.next_run().first > 0
-        assert host.ask(Command.STOP).stream == 0
+        assert host.ask(NativeCommand.STOP).stream == 0
 
 
 def test_ctrl_c_and_garbage_from_the_host_do_not_disturb_the_stream(tmp_path):
-    damaged_stop = bytearray(encode_command(Command.STOP))
+    damaged_stop = bytearray(encode_command(NativeCommand.STOP))
     damaged_stop[5] ^= 1
     noise = b"\x03\x03\x04\r\n\x0e" + b"\x1f" * 40 + b"\x0f" + bytes(range(256)) + damaged_stop
     with talking(tmp_path) as (_, host):
-        host.ask(Command.START, 5)
+        host.ask(NativeCommand.START, 5)
         host.port.write(noise)
-        assert host.ask(Command.HELLO).stream == 5
+        assert host.ask(NativeCommand.HELLO).stream == 5
         run = host.next_run()
     assert np.array_equal(run.counts, RAMP[:, run.first : run.first + run.length])
     assert host.decoder.skipped == 0
@@ -153,12 +168,12 @@ def test_ctrl_c_and_garbage_from_the_host_do_not_disturb_the_stream(tmp_path):
 
 def test_a_host_that_stops_reading_and_closes_the_port_costs_only_counted_overruns(tmp_path):
     with talking(tmp_path, {"speed": 10}) as (rig, host):
-        host.ask(Command.START, 5)
+        host.ask(NativeCommand.START, 5)
         host.port.close()
         wait_until(lambda: rig.events("long run"), "ten seconds on the board")
         host.port.open()
         run = host.next_run(first=2000)
-        hello = host.ask(Command.HELLO)
+        hello = host.ask(NativeCommand.HELLO)
         assert not rig.events("watchdog")
     assert np.array_equal(run.counts, RAMP[:, run.first : run.first + run.length])
     assert hello.stream == 5
@@ -179,10 +194,10 @@ def test_a_missing_or_badly_wired_adc_is_reported(tmp_path, options, words):
 
 def test_an_adc_that_stops_is_reported_and_set_up_again(tmp_path):
     with talking(tmp_path, FAST | {"dip_at": 100}) as (_, host):
-        host.ask(Command.START, 5)
+        host.ask(NativeCommand.START, 5)
         hello = host.wait_for(lambda item: isinstance(item, Hello))
-        assert (hello.status, hello.stream) == (Status.NO_SAMPLES, 0)
-        assert host.ask(Command.START, 6).status == Status.OK
+        assert (hello.status, hello.stream) == (ReplyStatus.NO_SAMPLES, 0)
+        assert host.ask(NativeCommand.START, 6).status == ReplyStatus.OK
         assert host.next_run().counts[:, 0].tolist() == RAMP[:, 100].tolist()
 
 
@@ -196,12 +211,12 @@ def test_the_watchdog_ends_a_hang_and_the_monitor_carries_on(tmp_path):
 
 def test_the_repl_command_leads_to_a_repl_with_no_watchdog_and_only_once(tmp_path):
     with talking(tmp_path) as (rig, host):
-        host.ask(Command.START, 5)
-        assert host.ask(Command.REPL).stream == 0
+        host.ask(NativeCommand.START, 5)
+        assert host.ask(NativeCommand.REPL).stream == 0
         assert rig.process.wait(30) == 0
     assert rig.events("repl") == [{"event": "repl", "watchdog": 0, "ctrl_c": True}]
     with talking(tmp_path) as (_, host):
-        assert host.ask(Command.HELLO).status == Status.OK
+        assert host.ask(NativeCommand.HELLO).status == ReplyStatus.OK
 
 
 def test_so_does_the_jumper(tmp_path):

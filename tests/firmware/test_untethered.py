@@ -8,8 +8,8 @@ import tty
 import numpy as np
 import pytest
 
-from eegwatch.link.native import Command
-from eegwatch.link.runs import Run
+from eegwatch.link.native import NativeCommand
+from eegwatch.link.runs import SampleRun
 from eegwatch.sources.serial import SerialSource
 from tests.firmware import rig as rigs
 from tests.firmware.rig import running_firmware
@@ -48,13 +48,13 @@ def test_replies_go_to_whoever_asked_and_samples_to_whoever_started_them(tmp_pat
     with behind_radio(tmp_path) as (rig, far_end):
         usb, radio = Host(rig.port), Host(far_end)
         with contextlib.closing(usb.port), contextlib.closing(radio.port):
-            radio.ask(Command.START, 5)
-            assert radio.next_run().stream == usb.ask(Command.HELLO).stream == 5
+            radio.ask(NativeCommand.START, 5)
+            assert radio.next_run().stream == usb.ask(NativeCommand.HELLO).stream == 5
             assert not usb.heard + usb.decoder.feed(usb.port.read())
-            usb.ask(Command.START, 6)
+            usb.ask(NativeCommand.START, 6)
             assert usb.next_run().stream == 6
             radio.heard += radio.decoder.feed(radio.port.read())
-            assert all(isinstance(item, Run) and item.stream == 5 for item in radio.heard)
+            assert all(isinstance(item, SampleRun) and item.stream == 5 for item in radio.heard)
 
 
 @pytest.mark.parametrize(("millivolts", "percent"), [(4300, 100), (3200, 0), (0, None)])

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from eegwatch.errors import InputError
-from eegwatch.link.native import Command, encode_command
+from eegwatch.link.native import NativeCommand, encode_command
 from eegwatch_hw.emulator import native_board
 from eegwatch_hw.emulator.cyton_board import CytonBoard
 from eegwatch_hw.harness import CheckLimits, Plan, check_board
@@ -105,6 +105,6 @@ def test_a_cyton_without_a_test_current_gets_no_made_up_impedance(tmp_path, monk
 
 def test_a_board_that_was_left_with_its_test_current_on_is_set_anew_by_the_monitor(tmp_path):
     with in_lockstep(Ramp(), tmp_path / "port"):
-        send(tmp_path / "port", encode_command(Command.TEST_CURRENT, 0x3F))
+        send(tmp_path / "port", encode_command(NativeCommand.TEST_CURRENT, 0x3F))
         block = listen(tmp_path / "port", 100).block
     assert (block.counts == Ramp().counts(0, 100)).all()

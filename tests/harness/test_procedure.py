@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from eegwatch.link.native import Command, Input, NativeDecoder, encode_command
+from eegwatch.link.native import AmplifierInput, NativeCommand, NativeDecoder, encode_command
 from eegwatch.link.port import Port
 from eegwatch_hw.emulator import Emulator
 from eegwatch_hw.emulator.faults import KINDS
@@ -46,7 +46,10 @@ FAULTS = {
 TRIED_ELSEWHERE = {"low-pass", "high-pass", "distortion", "cmrr", "battery", "drain"}
 # Settings that differ from the defaults, and how to ask for them.
 SETTINGS = {
-    "native": (encode_command(Command.SET, 8, Input.SHORTED, 0), encode_command(Command.HELLO)),
+    "native": (
+        encode_command(NativeCommand.SET, 8, AmplifierInput.SHORTED, 0),
+        encode_command(NativeCommand.HELLO),
+    ),
     "cyton": (b"=dx2030010X7z310Z", b"?"),
 }
 

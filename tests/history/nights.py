@@ -13,11 +13,11 @@ import numpy as np
 
 from eegwatch.events import Profile
 from eegwatch.model import shipped_model
-from eegwatch.record.kept import hash_of, keep_model
-from eegwatch.record.layout import RunFiles
-from eegwatch.record.motion import MotionWriter, motion_path
-from eegwatch.recordings.recorded_bdf import ANNOTATION_BYTES, Header, encode_second
+from eegwatch.recordings.edf.recorded_bdf import ANNOTATION_BYTES, RecordedHeader, encode_second
 from eegwatch.samples import RATE, Montage, SampleBlock
+from eegwatch.storage.kept import hash_of, keep_model
+from eegwatch.storage.layout import RunFiles
+from eegwatch.storage.motion import MotionWriter, motion_path
 from eegwatch_hw.simulator import Simulator
 
 MONTAGE = Montage(("F7", "F8", "T3", "T4", "C3", "C4"))
@@ -155,7 +155,9 @@ class MadeUpNights:
     def _write_templates(self):
         """Hour 0 is quiet, and hour 1 holds a seizure."""
         seconds = list(islice(Simulator("seizure", montage=MONTAGE).blocks(), 100))
-        header = Header(MONTAGE, Profile.BEDSIDE, datetime.now().astimezone() - timedelta(days=1))
+        header = RecordedHeader(
+            MONTAGE, Profile.BEDSIDE, datetime.now().astimezone() - timedelta(days=1)
+        )
         encoded = [encode_second(second) + bytes(ANNOTATION_BYTES) for second in seconds]
         motion = MotionWriter(self._templates)
         for hour in (0, 1):

@@ -8,8 +8,8 @@ import pytest
 from eegwatch.events import AlarmKind, Verdict
 from eegwatch.history.batch import export_folder
 from eegwatch.history.export import NoEegError, clip_of, focus_on_key, focus_on_moment
-from eegwatch.record import Diary, DiaryEntry, mark_alarm
 from eegwatch.samples import RATE, Montage
+from eegwatch.storage import Diary, DiaryEntry, mark_alarm
 from tests.report.runs import EVENING, alarm, noise, record, watched
 from tests.support import eegwatch, need_module
 

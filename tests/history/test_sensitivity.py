@@ -11,9 +11,9 @@ from eegwatch import detect
 from eegwatch.events import Profile, Sensitivity, Verdict
 from eegwatch.history.sensitivity import try_sensitivities
 from eegwatch.model import shipped_model
-from eegwatch.record import DiaryEntry, list_runs
-from eegwatch.record.store import Store
 from eegwatch.samples import DEFAULT_MONTAGE, RATE, SampleBlock, to_microvolts
+from eegwatch.storage import DiaryEntry, list_runs
+from eegwatch.storage.store import Store
 from eegwatch_hw.simulator import Simulator, waves
 from tests.support import alarm_times, eegwatch, json_lines
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eegwatch.link import native
-from eegwatch.link.native import Command, Hello, NativeDecoder, encode_command, encode_frame
+from eegwatch.link.native import Hello, NativeCommand, NativeDecoder, encode_command, encode_frame
 from tests.link.wire import cuts, decode, native_frame, native_frames, positions, values
 from tests.support import ROOT
 
@@ -63,7 +63,9 @@ def test_samples_full_of_header_bytes_do_not_mislead_it(start):
 
 
 def test_hellos_keep_their_place_among_samples_and_unknown_frames_are_passed_over():
-    hello = Hello(answers=Command.START, channels=8, gain=24, rate=250, stream=7, overruns=2**31)
+    hello = Hello(
+        answers=NativeCommand.START, channels=8, gain=24, rate=250, stream=7, overruns=2**31
+    )
     data = native_frame(0) + hello.encode() + encode_frame(9, b"new") + native_frame(1)
     assert decode(NativeDecoder(), data)[1:-1] == [hello]
 
@@ -84,13 +86,13 @@ def test_the_documented_examples_are_what_goes_over_the_wire():
     shown = {
         bytes.fromhex(text) for text in re.findall(r"\b(?:[0-9A-F]{2} +){8,}[0-9A-F]{2}", page)
     }
-    hello = Hello(1, Command.START, 0, 2, 24, 250, 0, 1, 7, 0x3E, 0)
+    hello = Hello(1, NativeCommand.START, 0, 2, 24, 250, 0, 1, 7, 0x3E, 0)
     assert shown == {
         encode_frame(native.BATTERY, native.BATTERY_PAYLOAD.pack(3850, 60)),
         native_frame(258, lead_off=2, counts=[83886, -1]),
         hello.encode(),
-        encode_command(Command.HELLO),
-        encode_command(Command.START, 7),
+        encode_command(NativeCommand.HELLO),
+        encode_command(NativeCommand.START, 7),
     }
     assert decode(NativeDecoder(), hello.encode()) == [hello]
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eegwatch.link.runs import Numbering
-from eegwatch.link.text import Layout, TextDecoder
+from eegwatch.link.text import LineLayout, TextDecoder
 from eegwatch.link.text_driver import TextDriver
 from tests.link.wire import cuts, cyton_packets, decode, positions
 
@@ -29,7 +29,7 @@ def lines(style="{},{},{}\r\n", rows=ROWS):
 
 
 def read(data, at=()):
-    return decode(TextDecoder(Layout.find(data)), data, at)
+    return decode(TextDecoder(LineLayout.find(data)), data, at)
 
 
 def rows_of(found):
@@ -40,7 +40,7 @@ def rows_of(found):
 @given(at=cuts)
 def test_each_style_after_a_banner_however_it_is_cut(style, at):
     data = BOOT + b"".join(lines(style))
-    assert Layout.find(data).labels == STYLES[style]
+    assert LineLayout.find(data).labels == STYLES[style]
     found = read(data, at)
     assert (positions(found), rows_of(found)) == (list(range(40)), ROWS)
 
@@ -56,7 +56,7 @@ def test_a_line_for_each_channel_with_one_of_them_lost(at):
 
 @pytest.mark.parametrize("count", range(1, 30))
 def test_two_channels_on_a_line_each_are_never_taken_for_one(count):
-    layout = Layout.find(b"".join(lines("C3:{}\nC4:{}\n")[:count]))
+    layout = LineLayout.find(b"".join(lines("C3:{}\nC4:{}\n")[:count]))
     assert layout.labels == ("C3", "C4") if layout else count < 6
 
 
@@ -88,7 +88,7 @@ def test_a_damaged_line_keeps_its_place_and_a_message_takes_none(stranger, lost)
 @given(st.binary(max_size=300), cuts)
 def test_samples_go_on_after_any_bytes(noise, at):
     data = b"".join(lines()) + noise + b"\n" + b"".join(lines())
-    found = decode(TextDecoder(Layout(NONE, 13)), data, at)
+    found = decode(TextDecoder(LineLayout(NONE, 13)), data, at)
     assert rows_of(found[:40]) == rows_of(found[-40:]) == ROWS
 
 
@@ -98,7 +98,7 @@ def test_samples_go_on_after_any_bytes(noise, at):
     ids=["cyton", "noise", "prose"],
 )
 def test_other_things_have_no_layout(data):
-    assert Layout.find(data) is None
+    assert LineLayout.find(data) is None
 
 
 def test_a_column_labelled_as_a_counter_shows_lines_that_never_came():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from eegwatch.link.timeline import Timeline
+from eegwatch.link.timeline import SampleTimeline
 from eegwatch.samples import RATE, SampleBlock
 from tests.link.wire import run
 
@@ -12,7 +12,7 @@ def steady(first, length, at, step=5, **kind):
 
 
 def blocks_of(arrivals):
-    timeline = Timeline(1)
+    timeline = SampleTimeline(1)
     blocks = [block for now, item in arrivals for block in timeline.add([item], now)]
     assert [block.start for block in blocks] == [0, *(block.stop for block in blocks[:-1])]
     return blocks
@@ -41,7 +41,7 @@ def test_a_counter_that_goes_back_is_a_new_stream_and_not_half_a_year_of_loss():
 
 
 def test_a_day_without_samples_comes_in_small_blocks():
-    timeline = Timeline(1)
+    timeline = SampleTimeline(1)
     list(timeline.add([run(0, 5)], 0))
     lengths = [block.length for block in timeline.add([run(0, 5, stream=2)], 86400)]
     assert sum(lengths) == 86400 * RATE
@@ -82,7 +82,7 @@ def test_lumps_lose_nothing_and_are_not_held_back(size):
 
 
 def test_samples_that_are_held_back_come_out_even_if_no_more_arrive():
-    timeline = Timeline(1)
+    timeline = SampleTimeline(1)
     list(timeline.add([run(0, 5, blind_to=256)], 0))
     assert list(timeline.add([run(50, 5, blind_to=256)], 1.22)) == []
     assert sum(block.length for block in timeline.add([], 5)) == 256 + 50

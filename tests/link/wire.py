@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from hypothesis import strategies as st
 
-from eegwatch.link.runs import Run
+from eegwatch.link.runs import SampleRun
 
 cuts = st.lists(st.integers(0, 2000), max_size=40)
 
@@ -45,7 +45,7 @@ def decode(decoder, data, at=()):
     found = []
     for begin, end in pairwise([0, *sorted(at), max([len(data), *at])]):
         for item in decoder.feed(data[begin:end]):
-            if isinstance(item, Run):
+            if isinstance(item, SampleRun):
                 columns = zip(item.counts.T.tolist(), item.lead_off.T.tolist(), strict=True)
                 found += [
                     (item.stream, (item.first + i) % 2**32, *column)
@@ -62,4 +62,4 @@ def positions(found):
 
 def run(first, length, stream=1, blind_to=None):
     counts = np.arange(first, first + length, dtype=np.int64).astype(np.int32)[None] + 1
-    return Run(stream, first, counts, np.zeros(counts.shape, bool), blind_to)
+    return SampleRun(stream, first, counts, np.zeros(counts.shape, bool), blind_to)

@@ -108,7 +108,7 @@ class SoundDevice:
         return (self.folder / "played").read_bytes()
 
     def has_played(self, sound):
-        from eegwatch.outputs.tones import BYTES_A_SECOND, render
+        from eegwatch.outputs.sound.tones import BYTES_A_SECOND, render
 
         return render(sound)[: BYTES_A_SECOND // 2] in self.played()
 

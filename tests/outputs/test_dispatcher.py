@@ -3,7 +3,7 @@ import time
 import pytest
 
 from eegwatch.events import AlarmKind, Priority
-from eegwatch.outputs.dispatcher import Dispatcher, Fault, Role, Route
+from eegwatch.outputs.dispatcher import Dispatcher, OutputFault, OutputRole, Route
 from tests.outputs.updates import Asked, Tap, alarmed
 from tests.support import wait_until
 
@@ -13,13 +13,15 @@ def test_an_output_that_hangs_or_fails_delays_no_other_and_is_reported_until_it_
     hung.free.clear()
     broken.error = OSError(5, "Input/output error")
     dispatcher = Dispatcher(live=True)
-    dispatcher.open([Route(hung, Role.PRINT), Route(broken, Role.SOUND), Route(well)], Asked())
+    dispatcher.open(
+        [Route(hung, OutputRole.PRINT), Route(broken, OutputRole.SOUND), Route(well)], Asked()
+    )
     dispatcher.post(alarmed())
     wait_until(lambda: well.events and hung.entered.is_set(), "the alarm")
     wait_until(lambda: dispatcher.faults(0)["broken"], "the fault")
     faults = dispatcher.faults(time.monotonic() + 6)
-    assert faults["hung"] == Fault("hung: it has stopped responding", Priority.LOW)
-    assert faults["broken"] == Fault("broken: Input/output error", Priority.MEDIUM)
+    assert faults["hung"] == OutputFault("hung: it has stopped responding", Priority.LOW)
+    assert faults["broken"] == OutputFault("broken: Input/output error", Priority.MEDIUM)
 
     hung.free.set()
     broken.error = None
@@ -28,7 +30,7 @@ def test_an_output_that_hangs_or_fails_delays_no_other_and_is_reported_until_it_
     assert dispatcher.close() == []
 
 
-@pytest.mark.parametrize("role", [Role.PRINT, Role.STORE])
+@pytest.mark.parametrize("role", [OutputRole.PRINT, OutputRole.STORE])
 def test_a_slow_reader_of_a_replay_is_no_fault(role):
     slow = Tap()
     slow.free.clear()

@@ -22,9 +22,9 @@ from eegwatch.events import (
 from eegwatch.history.log_reader import read_events
 from eegwatch.history.stretch import Origin
 from eegwatch.outputs.base import Update
-from eegwatch.record import list_runs
-from eegwatch.record.recorder import Recorder
 from eegwatch.samples import RATE, Montage, SampleBlock, to_counts
+from eegwatch.storage import list_runs
+from eegwatch.storage.recorder import Recorder
 
 EVENING = datetime(2026, 3, 1, 22, 0, tzinfo=UTC)
 ONE_CHANNEL = Montage(("C3",))

@@ -26,15 +26,15 @@ from eegwatch.history.reading import History
 from eegwatch.history.stretch import Reason
 from eegwatch.history.timeline import Timeline
 from eegwatch.outputs.base import Update
-from eegwatch.record import Diary, DiaryEntry
+from eegwatch.storage import Diary, DiaryEntry
 from eegwatch_host.datasets.events import read_events
 from eegwatch_host.report import _page, write_report
 from eegwatch_host.report._diary import make_diary
 from eegwatch_host.report._pictures import Pictures
 from eegwatch_host.report._seizures import Standing
 from tests.outputs.updates import CALM
-from tests.record.folders import recorder
 from tests.report.runs import EVENING, alarm, noise, record, stretch_of, time_of, watched
+from tests.storage.folders import recorder
 
 DAY = 86400
 

@@ -11,7 +11,7 @@ import edfio
 import numpy as np
 import pytest
 
-from eegwatch.record import list_runs
+from eegwatch.storage import list_runs
 from eegwatch_hw.emulator import Emulator
 from tests.service.processes import Running, command_line, scripted
 from tests.service.scripted import Zeros
@@ -21,7 +21,7 @@ EVENING = 1_772_402_400  # 2026-03-01 22:00 UTC
 #: The recorder's clocks follow the signal, 0.5 % ahead of it, and are 40 days slow for ten minutes.
 DRIFT_AND_STEP = f"""
 from types import SimpleNamespace
-from eegwatch.record import clock, recorder
+from eegwatch.storage import clock, recorder
 up = [0.0]
 clock.since_boot = lambda: up[0]
 clock.time = SimpleNamespace(time=lambda: {EVENING} + up[0] - 40 * 86400 * (up[0] < 600))

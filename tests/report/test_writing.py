@@ -8,8 +8,8 @@ import pytest
 
 from eegwatch.errors import InputError, RecordingError
 from eegwatch.events import AlarmKind, Verdict
-from eegwatch.record import Diary, DiaryEntry, mark_alarm
 from eegwatch.samples import Montage
+from eegwatch.storage import Diary, DiaryEntry, mark_alarm
 from eegwatch_host.datasets.files import find_recordings
 from eegwatch_host.report import Replay, _pictures, write_report
 from tests.report.runs import EVENING, alarm, noise, record, watched

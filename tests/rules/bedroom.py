@@ -1,7 +1,7 @@
 """The real `Watch`, alarm states, store and push policy, on a clock that a test moves.
 
 Only the core is a stand-in, with the real one's timing, as a step must take well under a
-millisecond. tests/core/test_contact.py shows that the real one says the same of real signal.
+millisecond. tests/core/signal/test_contact.py shows that the real one says the same of real signal.
 """
 
 import errno
@@ -24,15 +24,15 @@ from eegwatch.events import (
     QualityEvent,
     ScoreEvent,
 )
-from eegwatch.record.store import Store, StoreError
-from eegwatch.record.store.database import Database, DatabaseCopy
 from eegwatch.samples import RATE, SampleBlock
 from eegwatch.service import Settings
-from eegwatch.service.keeper import StoreKeeper
-from eegwatch.service.latch import Latch
+from eegwatch.service.persistence.keeper import StoreKeeper
+from eegwatch.service.persistence.latch import Latch
 from eegwatch.service.requests import Requests
 from eegwatch.service.watch import Watch
-from tests.outputs.phone import Ntfy, Phones
+from eegwatch.storage.store import Store, StoreError
+from eegwatch.storage.store.database import Database, DatabaseCopy
+from tests.outputs.phone.policy import Ntfy, Phones
 from tests.service.scripted import Zeros
 
 QUIET, SEIZURE, CONVULSION, OFF, UNPLUGGED = "quiet", "seizure", "convulsion", "off", "unplugged"

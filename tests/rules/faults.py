@@ -15,10 +15,10 @@ from eegwatch.alarms.held import HeldSeizures
 from eegwatch.alarms.standby import StandbyBoard
 from eegwatch.alarms.status import Status
 from eegwatch.events import ConvulsionEvent, Verdict
-from eegwatch.outputs.phones.outbox import Outbox
-from eegwatch.record.store import StoreError
-from eegwatch.service.keeper import StoreKeeper
+from eegwatch.outputs.phone.outbox import Outbox
+from eegwatch.service.persistence.keeper import StoreKeeper
 from eegwatch.service.watch import Watch
+from eegwatch.storage.store import StoreError
 from tests.rules.machine import Broken, Night, explore
 
 #: By name: the rule that it breaks, and a function that puts it in through a monkeypatch.

@@ -18,7 +18,7 @@ from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_a
 
 from eegwatch.alarms.status import BLINDING
 from eegwatch.events import AlarmKind, Escalation, NoticeEvent, Verdict
-from eegwatch.outputs.phones.outbox import Trouble
+from eegwatch.outputs.phone.outbox import Trouble
 from tests.rules.bedroom import (
     CONVULSION,
     EEG,

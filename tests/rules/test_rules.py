@@ -3,7 +3,7 @@
 import pytest
 
 from eegwatch.events import Verdict
-from eegwatch.outputs.phones.outbox import Trouble
+from eegwatch.outputs.phone.outbox import Trouble
 from tests.rules.bedroom import OnDisk
 from tests.rules.faults import FAULTS, checking_only
 from tests.rules.machine import Broken, Night, explore

@@ -45,7 +45,7 @@ class Finger:
 
 
 def obey(pipe):
-    from eegwatch.outputs import button, gpio
+    from eegwatch.outputs.sound import button, gpio
 
     # A hold comes when it is told to, and no stall of the machine parts two quick presses.
     gpio.HOLD_SECONDS = 3600

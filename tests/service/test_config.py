@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from eegwatch.errors import ConfigError
-from eegwatch.outputs.gpio import Pins
+from eegwatch.outputs.sound.gpio import Pins
 from eegwatch.service import Settings
 from eegwatch.service.config import KEYS, load_config
 from eegwatch.service.settings import SpeakerSettings

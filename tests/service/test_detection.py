@@ -8,13 +8,13 @@ from eegwatch.alarms.status import State
 from eegwatch.errors import EegwatchWarning, ModelError
 from eegwatch.events import AlarmKind, Profile, Sensitivity
 from eegwatch.model import metadata
-from eegwatch.outputs import patterns
-from eegwatch.record import list_runs
+from eegwatch.outputs.sound import patterns
 from eegwatch.recordings import ReadOptions
 from eegwatch.samples import Montage
 from eegwatch.service import Settings, run
 from eegwatch.service.detection import make_monitor
 from eegwatch.service.opening import open_source
+from eegwatch.storage import list_runs
 from tests.model.test_onnx_file import altered
 from tests.outputs.updates import Tap
 from tests.service.scripted import Zeros

@@ -1,6 +1,6 @@
 """What a driver meets with only a button and a buzzer, through the real command."""
 
-from eegwatch.core.baseline import Baseline
+from eegwatch.core.baseline.stored import Baseline
 from eegwatch_hw.emulator import Emulator
 from eegwatch_hw.simulator import Simulator
 from tests.service.controlled import MOCK_PINS, Finger, Held

@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from eegwatch.record import list_runs
 from eegwatch.recordings import open_recording
 from eegwatch.samples import RATE, SampleBlock
 from eegwatch.sources.file import FileSource, choose_montage
+from eegwatch.storage import list_runs
 from eegwatch_hw.emulator import Emulator
 from eegwatch_hw.simulator import Simulator
 from tests.service.controlled import Held

@@ -9,8 +9,8 @@ import edfio
 import numpy as np
 import pytest
 
-from eegwatch.record import list_runs
 from eegwatch.samples import RATE, SampleBlock
+from eegwatch.storage import list_runs
 from eegwatch_hw.emulator import Emulator
 from tests.service.scripted import Zeros, run_scripted
 from tests.support import ROOT, alarm_times, json_lines, need_module, wait_until

@@ -7,10 +7,10 @@ from eegwatch.alarms.status import State
 from eegwatch.errors import EegwatchError, EegwatchWarning, RecordingError
 from eegwatch.events import AlarmEvent, Priority, ScoreEvent, Verdict
 from eegwatch.outputs import dispatcher, worker
-from eegwatch.outputs.gpio import Pins
-from eegwatch.record import list_runs
+from eegwatch.outputs.sound.gpio import Pins
 from eegwatch.samples import RATE
 from eegwatch.service import Settings, run
+from eegwatch.storage import list_runs
 from tests.outputs.pins import pulses
 from tests.outputs.updates import Tap
 from tests.service.scripted import Zeros, use_script
@@ -93,7 +93,7 @@ def test_blocked_standard_output_holds_up_neither_the_buzzer_nor_its_button(
 ):
     script([("seizure", 2, 3)])
     gate = threading.Event()
-    monkeypatch.setattr("eegwatch.outputs.patterns.START_UP", ())
+    monkeypatch.setattr("eegwatch.outputs.sound.patterns.START_UP", ())
     monkeypatch.setattr(dispatcher.Dispatcher, "wait_until_stored", lambda *_: gate.wait())
     monkeypatch.setattr(worker, "HANG_SECONDS", 0.5)
     with Background(Zeros(4, live=True), Settings(gpio=Pins())) as monitor:

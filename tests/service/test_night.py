@@ -8,7 +8,7 @@ from http.client import HTTPConnection
 
 import pytest
 
-from eegwatch.record import list_runs
+from eegwatch.storage import list_runs
 from eegwatch_hw.emulator import Emulator
 from eegwatch_hw.simulator import Simulator
 from tests.service.controlled import MOCK_PINS, Finger, Held

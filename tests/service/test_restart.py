@@ -8,9 +8,9 @@ import pytest
 
 from eegwatch import service
 from eegwatch.events import AlarmKind
-from eegwatch.record import list_runs
-from eegwatch.record.store import FILE_NAME, Store, read_store
 from eegwatch.samples import DEFAULT_MONTAGE, Montage
+from eegwatch.storage import list_runs
+from eegwatch.storage.store import FILE_NAME, Store, read_store
 from eegwatch_hw.emulator import Emulator
 from tests.rules.bedroom import QUIET, SEIZURE, Bedroom, OnDisk
 from tests.service.controlled import Held

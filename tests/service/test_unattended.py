@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 
-from eegwatch.record import list_runs
+from eegwatch.storage import list_runs
 from eegwatch_hw.emulator import Emulator
 from eegwatch_hw.simulator import Simulator
 from tests.service.processes import command_line, scripted

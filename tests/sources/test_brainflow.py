@@ -8,11 +8,11 @@ import pytest
 
 from eegwatch.errors import InputError, PortError
 from eegwatch.link.driver import finished
-from eegwatch.record import list_runs
 from eegwatch.samples import RATE, Montage, to_microvolts
 from eegwatch.sources.connecting import connection_to
 from eegwatch.sources.device import DeviceSource
 from eegwatch.sources.wiring import Wiring
+from eegwatch.storage import list_runs
 from eegwatch_hw.emulator import Emulator
 from eegwatch_hw.emulator.cyton_board import CytonBoard
 from tests.link.boards import Ramp, take

@@ -7,10 +7,10 @@ import pytest
 
 from eegwatch.alarms.link import SILENCE_SECONDS
 from eegwatch.errors import DeviceError
-from eegwatch.link.runs import Run
+from eegwatch.link.runs import SampleRun
 from eegwatch.samples import RATE, TICK, SampleBlock
 from eegwatch.sources import device
-from eegwatch.sources.connection import Board, Input
+from eegwatch.sources.connection import BoardDescription, Input
 from eegwatch.sources.device import DeviceSource
 from eegwatch.sources.wiring import Wiring
 
@@ -33,7 +33,7 @@ class Rig:
         self.wakings += 1
 
     def open(self, choose):
-        choose(Board("rig", self.rate, (Input(microvolts=1),)))
+        choose(BoardDescription("rig", self.rate, (Input(microvolts=1),)))
         yield None
 
     def put_by(self):
@@ -44,7 +44,9 @@ class Rig:
     def read(self):
         first = sum(self.reads)
         self.reads.append(self.put_by())
-        return [Run.of_values(1, first, np.ones((1, self.reads[-1])))] if self.reads[-1] else []
+        return (
+            [SampleRun.of_values(1, first, np.ones((1, self.reads[-1])))] if self.reads[-1] else []
+        )
 
     def explain_silence(self):
         return "silent"

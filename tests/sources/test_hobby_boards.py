@@ -10,7 +10,7 @@ from eegwatch.errors import DeviceError, InputError
 from eegwatch.events import Profile
 from eegwatch.link.driver import finished
 from eegwatch.link.port import Port
-from eegwatch.link.survey import survey
+from eegwatch.link.port_scan import survey
 from eegwatch.samples import RATE, Montage, to_microvolts
 from eegwatch.sources.connecting import connection_to
 from eegwatch.sources.device import DeviceSource

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from eegwatch.errors import ChannelError, DeviceError, PortError
-from eegwatch.link.native import Command, Hello, Input, Status, encode_command
+from eegwatch.link.native import AmplifierInput, Hello, NativeCommand, ReplyStatus, encode_command
 from eegwatch.link.port import Port, PortLostError
 from eegwatch.samples import FULL_SCALE, RATE, Montage
 from eegwatch.sources.device import DeviceSource
@@ -110,13 +110,13 @@ def test_late_data_is_not_lost(tmp_path, protocol, fault):
 
 def test_a_native_board_left_on_its_test_signal_at_gain_6_gives_the_electrodes_at_gain_24(tmp_path):
     with Emulator(Ramp(), tmp_path / "port", speed=100):
-        send(tmp_path / "port", encode_command(Command.SET, 6, Input.TEST_SIGNAL, 0))
+        send(tmp_path / "port", encode_command(NativeCommand.SET, 6, AmplifierInput.TEST_SIGNAL, 0))
         counts = listen(tmp_path / "port", 500).block.counts
     assert abs(counts - Ramp().counts(0, 500)).max() == 2
 
 
 @pytest.mark.parametrize(
-    ("protocol", "start"), [("native", encode_command(Command.START, 9)), ("cyton", b"0b")]
+    ("protocol", "start"), [("native", encode_command(NativeCommand.START, 9)), ("cyton", b"0b")]
 )
 def test_a_stream_that_another_program_left_running_is_started_anew(tmp_path, protocol, start):
     with Emulator(Ramp(), tmp_path / "port", protocol) as emulator:
@@ -231,7 +231,7 @@ def test_a_native_board_at_another_rate_is_resampled_with_its_lead_off_bits():
     [
         (Hello(version=2), "version 2 .* Update eegwatch"),
         (Hello(channels=8, gain=24, rate=4000), "4000 Hz. Set it to 250 Hz"),
-        (Hello(status=Status.NO_ADC, chip_id=0xFF), "no ADS1299 .*0xFF"),
+        (Hello(status=ReplyStatus.NO_ADC, chip_id=0xFF), "no ADS1299 .*0xFF"),
         (Hello(status=99), "fault 99"),
     ],
 )

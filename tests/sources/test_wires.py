@@ -1,9 +1,9 @@
 import pytest
 
+from eegwatch.channels.sides import side
 from eegwatch.errors import EegwatchWarning
 from eegwatch.events import Profile
 from eegwatch.recordings import open_recording
-from eegwatch.sides import side
 from eegwatch.sources.file import choose_montage
 from eegwatch.sources.wires import needs_choosing
 from eegwatch_host import evaluate

@@ -5,14 +5,16 @@ from eegwatch.errors import ChannelError
 from eegwatch.events import Profile
 from eegwatch.samples import DEFAULT_MONTAGE
 from eegwatch.sources.address import names_hardware
-from eegwatch.sources.connection import Board, Input
+from eegwatch.sources.connection import BoardDescription, Input
 from eegwatch.sources.wiring import Wiring, are_electrodes
 
-DAISY = Board.of_ads1299("Daisy", 125, 16)
-PAIR = Board.of_ads1299("pair", 250, 2)
-MUSE = Board("Muse", 256, tuple(map(Input, ("TP9", "AF7", "AF8", "TP10"))), placed=True)
-SUGGESTED = Board("Cyton", 250, tuple(map(Input, ("Fp1", "Fp2", "C3", "C4", "P7", "P8"))))
-TIMED = Board("sketch", 250, (Input("millis", Kind.OTHER), Input("A0"), Input("A1")))
+DAISY = BoardDescription.of_ads1299("Daisy", 125, 16)
+PAIR = BoardDescription.of_ads1299("pair", 250, 2)
+MUSE = BoardDescription("Muse", 256, tuple(map(Input, ("TP9", "AF7", "AF8", "TP10"))), placed=True)
+SUGGESTED = BoardDescription(
+    "Cyton", 250, tuple(map(Input, ("Fp1", "Fp2", "C3", "C4", "P7", "P8")))
+)
+TIMED = BoardDescription("sketch", 250, (Input("millis", Kind.OTHER), Input("A0"), Input("A1")))
 
 
 def wired(board, channels=None, eog=None):
@@ -80,7 +82,7 @@ def test_what_is_surely_hardware():
 
 def test_a_drivers_headset_keeps_its_forehead_as_the_blink_reference():
     labels = ("AF3", "F7", "F3", "T7", "P7", "O1", "O2", "P8", "T8", "F4", "F8", "AF4")
-    headset = Board("headset", 128, tuple(map(Input, labels)), placed=True)
+    headset = BoardDescription("headset", 128, tuple(map(Input, labels)), placed=True)
     wiring = Wiring(profile=Profile.DRIVER).settled(headset)
     assert (wiring.montage.eog, wiring.rows(headset)[-1]) == ("AF3", 0)
     assert Wiring(("O1", "O2"), profile=Profile.DRIVER).settled(headset).montage.eog is None

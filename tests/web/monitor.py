@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 import numpy as np
 
 from eegwatch.alarms.status import Alarm, Status
-from eegwatch.core.view import SignalView
+from eegwatch.core.signal.view import SignalView
 from eegwatch.events import AlarmKind, MarkEvent, Phase, Priority, Profile
 from eegwatch.outputs.base import Update
 from eegwatch.samples import RATE, Montage, to_counts

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from eegwatch.record import Diary
+from eegwatch.storage import Diary
 from tests.web.monitor import FakeMonitor, get, request
 
 

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
-from eegwatch.record import list_runs, marked_spans
+from eegwatch.storage import list_runs, marked_spans
 from eegwatch_host.report import write_report
 from eegwatch_hw.emulator import Emulator
 from eegwatch_hw.simulator import Simulator

@@ -3,7 +3,7 @@
 import re
 
 from eegwatch.service.page.desk import SettingsDesk
-from tests.training.test_personal import alarm, night
+from tests.recipes.test_personal import alarm, night
 from tests.web.browser import expect, press
 from tests.web.monitor import FakeMonitor, request
 from tests.web.test_settings import base

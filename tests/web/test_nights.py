@@ -11,9 +11,9 @@ import pytest
 
 from eegwatch.history import thinning
 from eegwatch.history.views import describe_night
-from eegwatch.record.layout import RunFiles
-from eegwatch.record.store import DiaryEntry, Store
 from eegwatch.service.page.desk import SettingsDesk
+from eegwatch.storage.layout import RunFiles
+from eegwatch.storage.store import DiaryEntry, Store
 from tests.history.nights import ALARM_AT, NEAR_MISS_AT, MadeUpNights, bedtime
 from tests.history.test_export import read_edf
 from tests.web.browser import expect, press

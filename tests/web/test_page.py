@@ -7,12 +7,12 @@ import time
 import numpy as np
 import pytest
 
-from eegwatch.core.view import SignalView
+from eegwatch.core.signal.view import SignalView
 from eegwatch.events import AlarmKind, Escalation, Phase, Priority, Profile, Quality, ScoreEvent
-from eegwatch.outputs.patterns import RHYTHMS
-from eegwatch.outputs.sounds import Sound
-from eegwatch.record.store import Store, StoredAlarm
+from eegwatch.outputs.sound.patterns import RHYTHMS
+from eegwatch.outputs.sound.sounds import Sound
 from eegwatch.samples import Montage, to_counts
+from eegwatch.storage.store import Store, StoredAlarm
 from tests.report.runs import EVENING
 from tests.support import wait_until
 from tests.web.browser import PHONE, expect, expect_headline, expect_silence, expect_sound, press

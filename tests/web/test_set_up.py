@@ -3,7 +3,7 @@
 import signal
 import socket
 
-from eegwatch.record import list_runs
+from eegwatch.storage import list_runs
 from eegwatch_hw.emulator import Emulator
 from tests.service.processes import Running, free_port, scripted
 from tests.service.scripted import Zeros

@@ -10,9 +10,9 @@ import pytest
 from eegwatch.errors import ConfigError, EegwatchWarning, InputError
 from eegwatch.events import AlarmKind, Profile
 from eegwatch.model import shipped_model
-from eegwatch.record.kept import hash_of, keep_model
 from eegwatch.service.page import choices
 from eegwatch.service.page.desk import SettingsDesk
+from eegwatch.storage.kept import hash_of, keep_model
 from tests.support import wait_until
 from tests.web.monitor import FakeMonitor, alarm, get, post, request
 

@@ -13,8 +13,8 @@ from eegwatch.errors import RecordingError
 from eegwatch.text import printable
 
 if TYPE_CHECKING:
-    from eegwatch.record import Run
     from eegwatch.recordings import ReadOptions, Recording
+    from eegwatch.storage import Run
 
 _MOST_ANNOTATIONS = 20
 
@@ -59,8 +59,8 @@ def _recording_facts(recording: "Recording") -> dict[str, Any]:
 
 
 def _folder_facts(folder: Path) -> dict[str, Any]:
-    from eegwatch.record import list_runs
     from eegwatch.samples import RATE
+    from eegwatch.storage import list_runs
 
     runs = [_run_facts(run) for run in list_runs(folder)]
     if not runs:

@@ -45,7 +45,7 @@ class Positive(click.ParamType[float]):
         return number
 
 
-class Day(click.ParamType[date]):
+class IsoDate(click.ParamType[date]):
     """A date in ISO's order, the only one that cannot be misread."""
 
     name = "DATE"
@@ -110,8 +110,8 @@ def detection_options(command: Command) -> Command:
 def date_options(command: Callable[..., None]) -> Callable[..., None]:
     """Add --since, --until and --wearer, for what goes to the doctor."""
 
-    @click.option("--since", type=Day(), help="The first day, such as 2026-03-01.")
-    @click.option("--until", type=Day(), help="The last day, which is included.")
+    @click.option("--since", type=IsoDate(), help="The first day, such as 2026-03-01.")
+    @click.option("--until", type=IsoDate(), help="The last day, which is included.")
     @click.option("--wearer", metavar="NAME", help="The name to put on it.")
     @functools.wraps(command)
     def check(*arguments: Any, since: date | None, until: date | None, **others: Any) -> None:

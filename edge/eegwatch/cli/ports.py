@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from eegwatch.link.survey import Finding
+    from eegwatch.link.port_scan import PortFinding
 
 
 @click.command()
@@ -21,14 +21,14 @@ def ports(names: tuple[str, ...], as_json: bool) -> None:
     It listens to every USB serial port, or to those that you name, and greets any that is silent.
     """
     from eegwatch.link.port import built_in_ports, usb_ports
-    from eegwatch.link.survey import Finding
+    from eegwatch.link.port_scan import PortFinding
     from eegwatch.text import printable
 
     adapters = dict.fromkeys(names, "") or usb_ports()
     with ThreadPoolExecutor(max(len(adapters), 1)) as pool:
         findings = dict(zip(adapters, pool.map(_look_at, adapters), strict=True))
     if not names:  # one of these may be a console or a modem
-        untried = Finding("built in; name it to have it tried")
+        untried = PortFinding("built in; name it to have it tried")
         findings |= dict.fromkeys(built_in_ports(), untried)
     for name, finding in findings.items():
         adapter = adapters.get(name) or None
@@ -43,15 +43,15 @@ def ports(names: tuple[str, ...], as_json: bool) -> None:
         click.echo("No USB serial port is plugged in. Does the cable carry data?", err=as_json)
 
 
-def _look_at(name: str) -> "Finding":
+def _look_at(name: str) -> "PortFinding":
     from eegwatch.errors import EegwatchError
     from eegwatch.link.driver import finished
     from eegwatch.link.port import Port
-    from eegwatch.link.survey import Finding, survey
+    from eegwatch.link.port_scan import PortFinding, survey
 
     try:
         with closing(Port(name)) as port:
             port.open()
             return finished(survey(port))
     except EegwatchError as error:
-        return Finding(str(error))
+        return PortFinding(str(error))

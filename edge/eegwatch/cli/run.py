@@ -18,7 +18,7 @@ from eegwatch.cli.options import (
     read_options,
 )
 from eegwatch.events import SummaryEvent
-from eegwatch.outputs.signals import on_signals
+from eegwatch.outputs.terminal.signals import on_signals
 from eegwatch.outputs.wording import describe
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ def given_settings(config: Path | None, flags: dict[str, Any]) -> dict[str, Any]
 
 
 def _file_and_flags(config: Path | None, flags: dict[str, Any]) -> dict[str, Any]:
-    from eegwatch.outputs.gpio import Pins
+    from eegwatch.outputs.sound.gpio import Pins
     from eegwatch.service.config import load_config
     from eegwatch.service.settings import SpeakerSettings
 

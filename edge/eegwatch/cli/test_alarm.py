@@ -24,7 +24,7 @@ def test_alarm(config: Path | None, as_json: bool, **flags: Any) -> None:
     from eegwatch.errors import EegwatchError
     from eegwatch.outputs.wording import CANNOT_WAKE, verdict
     from eegwatch.service import Settings
-    from eegwatch.service.hatch import ask_for_test
+    from eegwatch.service.control_socket import ask_for_test
     from eegwatch.service.rehearsal import rehearse
     from eegwatch.text import printable
 

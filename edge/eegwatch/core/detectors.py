@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Protocol
 
-from eegwatch.core.drowsiness import DrowsinessDetector
-from eegwatch.core.places import occipital
+from eegwatch.channels.places import occipital
+from eegwatch.core.drowsiness.detector import DrowsinessDetector
 from eegwatch.core.rows import Step
 from eegwatch.core.scoring import Scorer
-from eegwatch.core.seizure import SeizureDetector
-from eegwatch.core.wearer.detector import WearerDetector
+from eegwatch.core.seizure.detector import SeizureDetector
+from eegwatch.core.seizure.wearer_detector import WearerDetector
 from eegwatch.events import AlarmKind, ClassEvent, Event, Sensitivity
 from eegwatch.features.extraction import Reference
 from eegwatch.model import Recipe

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from eegwatch.core.baseline import Baseline
-from eegwatch.core.cleaning import Tick
-from eegwatch.core.coverage import Coverage
+from eegwatch.core.baseline.stored import Baseline
 from eegwatch.core.detectors import detectors_for, eye_channels
 from eegwatch.core.rows import RowStream, Step
 from eegwatch.core.scoring import Scorer
-from eegwatch.core.view import SignalView
-from eegwatch.core.wearer.detector import WearerDetector
-from eegwatch.core.wearer.stored import StoredBackground
+from eegwatch.core.seizure.stored_background import StoredBackground
+from eegwatch.core.seizure.wearer_detector import WearerDetector
+from eegwatch.core.signal.cleaning import Tick
+from eegwatch.core.signal.coverage import Coverage
+from eegwatch.core.signal.view import SignalView
 from eegwatch.errors import ModelError
 from eegwatch.events import (
     AlarmKind,

@@ -7,18 +7,18 @@ from itertools import islice
 
 import numpy as np
 
-from eegwatch.core.background import Background
-from eegwatch.core.baseline import Baseline
-from eegwatch.core.calibration import Calibration
-from eegwatch.core.calibrator import Calibrator
-from eegwatch.core.cleaning import Cleaner, Tick
-from eegwatch.core.wearer.common_mode import BATCH, reference_groups, separated_rows
-from eegwatch.core.wearer.inputs import model_rows
-from eegwatch.core.windows import Windows
+from eegwatch.core.baseline.calibration import Calibration
+from eegwatch.core.baseline.calibrator import Calibrator
+from eegwatch.core.baseline.stored import Baseline
+from eegwatch.core.seizure.common_mode import BATCH, reference_groups, separated_rows
+from eegwatch.core.seizure.inputs import model_rows
+from eegwatch.core.signal.cleaning import Cleaner, Tick
+from eegwatch.core.signal.windows import Windows
 from eegwatch.events import CalibrationEvent, Phase, Quality
 from eegwatch.features import catalogue
 from eegwatch.features.extraction import Extraction, Reference
 from eegwatch.features.window import Window
+from eegwatch.legacy.background import Background
 from eegwatch.samples import RATE, Counts, Floats, Mask, Montage, SampleBlock
 
 

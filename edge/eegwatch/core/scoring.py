@@ -5,10 +5,10 @@ from typing import cast
 import numpy as np
 
 from eegwatch.channels import electrode
-from eegwatch.core.windows import enough
+from eegwatch.core.signal.windows import enough
 from eegwatch.errors import ChannelError
 from eegwatch.events import AlarmKind
-from eegwatch.features.narrow import Singles
+from eegwatch.features.downsampled import Singles
 from eegwatch.model import Model
 from eegwatch.samples import Floats, Mask, Montage
 

@@ -10,16 +10,17 @@ from itertools import takewhile
 import numpy as np
 
 from eegwatch.errors import ConfigError
-from eegwatch.features import bands, ictal, modes, seizure, statistics, vigilance, wavelets
+from eegwatch.features import bands, modes, seizure, statistics, vigilance, wavelets
 from eegwatch.features.extraction import Extraction, Reference
 from eegwatch.features.window import Window
+from eegwatch.legacy import ictal_features
 from eegwatch.samples import RATE, Floats
 
 #: Each gives (channels, columns), finite for any window, and a channel's row depends on it alone.
 FEATURES: dict[str, Callable[[Window], Floats]] = {
-    "levels": ictal.levels,
-    "rhythm": ictal.rhythm,
-    "mode-balance": ictal.mode_balance,
+    "levels": ictal_features.levels,
+    "rhythm": ictal_features.rhythm,
+    "mode-balance": ictal_features.mode_balance,
     "sizes": seizure.sizes,
     "spectral-shape": seizure.spectral_shape,
     "wave-shape": seizure.wave_shape,

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from eegwatch.features.narrow import (
+from eegwatch.features.downsampled import (
     NARROW_RATE,
     NOISE,
     Singles,

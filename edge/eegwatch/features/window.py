@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from eegwatch.dsp import emd
+from eegwatch.features.downsampled import Narrow, Singles, downsampled
 from eegwatch.features.extraction import Extraction
-from eegwatch.features.narrow import Narrow, Singles, downsampled
 from eegwatch.samples import RATE, Counts, Floats, to_microvolts
 
 #: Added to a power, in µV², before a logarithm or a division. Far below an amplifier's noise.

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
-from eegwatch.errors import RecordingError
+from eegwatch.errors import RecordingError, warn
 from eegwatch.history import export
 from eegwatch.history.reading import History, day_span, night_of, read_history
-from eegwatch.record.layout import RunFiles
-from eegwatch.recordings.contents import warn
+from eegwatch.storage.layout import RunFiles
 
 _REACH = timedelta(hours=1)  # a clip may run past the last date's midnight
 

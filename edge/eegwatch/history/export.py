@@ -16,9 +16,9 @@ from eegwatch.history.reading import History, night_span, read_history
 from eegwatch.history.signal import WIDE_BAND, read_acceleration, stream_microvolts
 from eegwatch.history.stretch import Episode
 from eegwatch.history.timeline import Timeline
-from eegwatch.record.motion import G_PER_COUNT, MOTION_RATE
-from eegwatch.record.store import StoredAlarm, StoredEntry, read_store
 from eegwatch.samples import RATE, Floats
+from eegwatch.storage.motion import G_PER_COUNT, MOTION_RATE
+from eegwatch.storage.store import StoredAlarm, StoredEntry, read_store
 
 #: Seconds of a clip before its event, and again after the event's end.
 MARGIN = 60

@@ -11,9 +11,9 @@ from eegwatch.alarms.status import BLINDING
 from eegwatch.events import AlarmKind, AlarmState, Escalation, Phase
 from eegwatch.history.gaps import find_gaps
 from eegwatch.history.stretch import Episode, Gap, Origin, Reason, Stretch, with_pauses
-from eegwatch.record.log import seconds_of
-from eegwatch.record.timing import Readings, Timing
 from eegwatch.samples import RATE, Floats
+from eegwatch.storage.log import seconds_of
+from eegwatch.storage.timing import Readings, Timing
 
 Entry = Mapping[str, Any]
 

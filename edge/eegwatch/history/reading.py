@@ -10,20 +10,19 @@ from pathlib import Path
 
 import numpy as np
 
-from eegwatch.errors import RecordingError
+from eegwatch.errors import RecordingError, warn
 from eegwatch.events import Verdict
 from eegwatch.history.log_reader import Entry, read_events
 from eegwatch.history.scores import read_scores
 from eegwatch.history.stretch import Episode, Origin, Stretch
 from eegwatch.history.thinning import is_long, thinned
 from eegwatch.history.timeline import Timeline
-from eegwatch.record.layout import HOUR_SECONDS, RunFiles
-from eegwatch.record.log import read_log, seconds_of
-from eegwatch.record.replay import RecordedSource
-from eegwatch.record.runs import Run, read_run
-from eegwatch.record.store import FILE_NAME, Store, StoredAlarm, StoredEntry, read_store
-from eegwatch.recordings.contents import warn
 from eegwatch.samples import RATE
+from eegwatch.storage.layout import HOUR_SECONDS, RunFiles
+from eegwatch.storage.log import read_log, seconds_of
+from eegwatch.storage.replay import RecordedSource
+from eegwatch.storage.runs import Run, read_run
+from eegwatch.storage.store import FILE_NAME, Store, StoredAlarm, StoredEntry, read_store
 
 _TAIL_BYTES = 8192
 #: A run's first and last lines date it only roughly, as its clock may have been set meanwhile.

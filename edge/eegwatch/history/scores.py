@@ -8,9 +8,9 @@ from contextlib import suppress
 import numpy as np
 
 from eegwatch.history.log_reader import Entry
-from eegwatch.record.layout import RunFiles
-from eegwatch.record.log import read_log
 from eegwatch.samples import Floats
+from eegwatch.storage.layout import RunFiles
+from eegwatch.storage.log import read_log
 
 _NUMBER = rb"(\d+(?:\.\d+)?(?:e-\d+)?)"
 _SCORE = re.compile(rb'"score", "t": ' + _NUMBER + rb', "kind": "\w+", "value": ' + _NUMBER + b",")

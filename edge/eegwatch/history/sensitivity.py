@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from eegwatch.core.seizure import SeizureEvidence, Trigger
+from eegwatch.core.seizure.detector import SeizureEvidence, Trigger
 from eegwatch.events import AlarmKind, Sensitivity, Verdict
 from eegwatch.history.reading import History, night_of, read_history
 from eegwatch.history.stretch import Stretch
 from eegwatch.model import Recipe, load_model
-from eegwatch.record.kept import kept_model
-from eegwatch.record.store.rows import DOUBT_SECONDS
 from eegwatch.samples import Floats
+from eegwatch.storage.kept import kept_model
+from eegwatch.storage.store.rows import DOUBT_SECONDS
 
 DAYS = 90
 _COUNTS = ("real", "false", "unchecked", "new")

@@ -7,8 +7,8 @@ import numpy as np
 from eegwatch.dsp import FilterBank
 from eegwatch.history.stretch import Origin
 from eegwatch.history.timeline import Timeline
-from eegwatch.record.motion import MOTION_RATE, read_motion
 from eegwatch.samples import RATE, Floats, to_microvolts
+from eegwatch.storage.motion import MOTION_RATE, read_motion
 
 #: Takes out the electrodes' offsets and no more, so that a viewer can apply filters of its own.
 WIDE_BAND = (0.1, None)

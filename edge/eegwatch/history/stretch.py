@@ -11,10 +11,10 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 
 from eegwatch.events import AlarmKind, Escalation, Profile, Verdict
-from eegwatch.record.layout import RunFiles
-from eegwatch.record.runs import Run
-from eegwatch.record.timing import Timing
 from eegwatch.samples import Floats, Montage, SampleBlock
+from eegwatch.storage.layout import RunFiles
+from eegwatch.storage.runs import Run
+from eegwatch.storage.timing import Timing
 
 Spans = Sequence[tuple[float, float]]  # (onset, seconds)
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from eegwatch.record.layout import RunFiles
+from eegwatch.storage.layout import RunFiles
 
 LONG_LOG_BYTES = 1_000_000
 _PIECE_BYTES = 12_000  # about two hours of clock lines

@@ -9,15 +9,15 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from eegwatch.history.stretch import Episode, Gap, Reason, Stretch
-from eegwatch.record import DiaryEntry
 from eegwatch.samples import Floats
+from eegwatch.storage import DiaryEntry
 
 #: A break this long begins a new chart, as between two nights.
 _LONG_BREAK = 3600
 MAX_CHARTS = 10
 
 
-class Alarm(NamedTuple):
+class PastAlarm(NamedTuple):
     onset: float  # on the timeline
     stretch: Stretch
     episode: Episode
@@ -88,9 +88,9 @@ class Timeline:
     def localise(self, entry: DiaryEntry) -> DiaryEntry:
         return replace(entry, time=self.local(entry.time))
 
-    def alarms(self) -> list[Alarm]:
+    def alarms(self) -> list[PastAlarm]:
         return [
-            Alarm(offset + episode.onset, stretch, episode)
+            PastAlarm(offset + episode.onset, stretch, episode)
             for offset, stretch in self.placed
             for episode in stretch.episodes
         ]

@@ -18,9 +18,9 @@ from eegwatch.history.reading import night_of, night_span, read_history, signal_
 from eegwatch.history.signal import read_acceleration, read_microvolts
 from eegwatch.history.stretch import Reason, Spans
 from eegwatch.history.timeline import Timeline
-from eegwatch.record.motion import MOTION_RATE
-from eegwatch.record.store import read_store
 from eegwatch.samples import RATE, Floats
+from eegwatch.storage.motion import MOTION_RATE
+from eegwatch.storage.store import read_store
 
 Json = dict[str, Any]
 

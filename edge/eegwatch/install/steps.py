@@ -10,7 +10,7 @@ from eegwatch.errors import ConfigError, EegwatchError, InputError
 from eegwatch.install.address import describe_page
 from eegwatch.install.configuration import Document, as_toml, updated
 from eegwatch.install.machine import USER, Machine
-from eegwatch.outputs.heartbeat import Heartbeat
+from eegwatch.outputs.phone.heartbeat import Heartbeat
 from eegwatch.outputs.wording import CANNOT_WAKE
 from eegwatch.remote.unit import feed_at
 from eegwatch.service.config import load_config

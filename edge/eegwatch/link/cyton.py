@@ -9,7 +9,7 @@ import enum
 import numpy as np
 
 from eegwatch.link.cyton_accelerometer import AccelerometerDecoder
-from eegwatch.link.runs import COUNTER_PERIOD, Run, unpack_counts
+from eegwatch.link.runs import COUNTER_PERIOD, SampleRun, unpack_counts
 from eegwatch.samples import FULL_SCALE, Counts
 
 SIZE = 33
@@ -52,7 +52,7 @@ class CytonDecoder:
         self._junk = 0  # bytes since the last packet
         self._accelerometer = AccelerometerDecoder()
 
-    def feed(self, data: bytes) -> list[Run]:
+    def feed(self, data: bytes) -> list[SampleRun]:
         data = self._rest + data
         spans: list[tuple[int, int, list[bytes]]] = []  # stream, position, packets
         done = self._count_due(data) * SIZE
@@ -80,11 +80,11 @@ class CytonDecoder:
         self._rest = data[start:]
         return [self._to_run(*span) for span in spans]
 
-    def _to_run(self, stream: int, first: int, packets: list[bytes]) -> Run:
+    def _to_run(self, stream: int, first: int, packets: list[bytes]) -> SampleRun:
         data = b"".join(packets)
         counts = unpack_counts(data, SIZE, 2, CHANNELS)
         acceleration = self._accelerometer.decode(data, SIZE, stream, first)
-        return Run(stream, first, counts, np.zeros(counts.shape, bool), _PERIOD, acceleration)
+        return SampleRun(stream, first, counts, np.zeros(counts.shape, bool), _PERIOD, acceleration)
 
     def _count_due(self, data: bytes) -> int:
         """Take the fast path: count all packets but the last if each is the one due, else 0."""

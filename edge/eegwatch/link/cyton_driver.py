@@ -8,7 +8,7 @@ from eegwatch.errors import DeviceError
 from eegwatch.link import daisy
 from eegwatch.link.cyton import CHANNELS, END_OF_REPLY, OFF_KEYS, SIZE, CytonDecoder, turned_over
 from eegwatch.link.port import Port
-from eegwatch.link.runs import Run
+from eegwatch.link.runs import SampleRun
 from eegwatch.samples import RATE
 
 # A native board has answered by the first; the second is for a command lost on the radio.
@@ -64,7 +64,7 @@ class CytonDriver:
 
     def reset(self) -> None:
         self._decoder = CytonDecoder(self._decoder.stream)
-        self._early: list[Run] = []
+        self._early: list[SampleRun] = []
         self._text = b""
         self._is_deaf = False
         self._resets = 0
@@ -107,7 +107,7 @@ class CytonDriver:
             switch_off_unused(self._port, self.inputs, self._used)
             self.nudge()
 
-    def receive(self, data: bytes) -> list[Run]:
+    def receive(self, data: bytes) -> list[SampleRun]:
         runs, self._early = self._early + self._decoder.feed(data), []
         self._text = (self._text + data)[-_REMEMBERED:]
         if runs:

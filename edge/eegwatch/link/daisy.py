@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from eegwatch.link.cyton import CHANNELS
-from eegwatch.link.runs import Run
+from eegwatch.link.runs import SampleRun
 from eegwatch.samples import RATE
 
 NAME = "Cyton with Daisy"
@@ -14,7 +14,7 @@ DAISY_RATE = RATE // 2
 _ZIGZAG = 10
 
 
-def shows_in(runs: list[Run]) -> bool:
+def shows_in(runs: list[SampleRun]) -> bool:
     """Odd and even packets then hold different electrodes, each at its own DC level."""
     counts = np.concatenate([run.counts for run in runs], axis=1)
     if counts.shape[1] <= 8:
@@ -27,9 +27,9 @@ class Pairs:
     """Joins each odd packet to the even one after it. A sample that lacks either is lost."""
 
     def __init__(self) -> None:
-        self._odd: Run | None = None  # a packet that waits for its other half
+        self._odd: SampleRun | None = None  # a packet that waits for its other half
 
-    def join(self, packets: list[Run]) -> list[Run]:
+    def join(self, packets: list[SampleRun]) -> list[SampleRun]:
         samples = []
         for run in packets:
             counts, first, odd = run.counts, run.first, self._odd
@@ -44,7 +44,7 @@ class Pairs:
             if end:
                 both = np.concatenate([counts[:, 0:end:2], counts[:, 1:end:2]])
                 lap = run.blind_to and run.blind_to // 2
-                sample = Run(run.stream, first // 2, both, np.zeros(both.shape, bool), lap)
+                sample = SampleRun(run.stream, first // 2, both, np.zeros(both.shape, bool), lap)
                 if run.acceleration is not None:  # take that of each even packet
                     even = run.acceleration[:, 1 + first - run.first :: 2]
                     sample = replace(sample, acceleration=even)

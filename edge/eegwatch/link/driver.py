@@ -6,7 +6,7 @@ from typing import Protocol, TypeVar
 
 from eegwatch.errors import DeviceError
 from eegwatch.link.port import Port
-from eegwatch.link.runs import Run
+from eegwatch.link.runs import SampleRun
 
 #: The shortest wait between two reads.
 POLL_SECONDS = 0.025
@@ -54,7 +54,7 @@ class Driver(Greeter, Protocol):
     def start(self) -> None:
         """Ask for samples from the electrodes."""
 
-    def receive(self, data: bytes) -> list[Run]:
+    def receive(self, data: bytes) -> list[SampleRun]:
         """The samples in these bytes, as counts at gain 24 if they come from an ADS1299."""
 
     def nudge(self) -> None:

@@ -7,7 +7,7 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from eegwatch.link.runs import COUNTER_PERIOD, Run, unpack_counts
+from eegwatch.link.runs import COUNTER_PERIOD, SampleRun, unpack_counts
 
 VERSION = 1
 SYNC = b"\xa5\x5a"
@@ -27,7 +27,7 @@ _SAMPLES_AT = _HEAD + SAMPLE_HEAD.size
 _CHANNEL_BITS = (1 << np.arange(8, dtype=np.uint8))[:, None]
 
 
-class Command(enum.IntEnum):
+class NativeCommand(enum.IntEnum):
     HELLO = 1
     START = 2  # stream number
     STOP = 3
@@ -37,7 +37,7 @@ class Command(enum.IntEnum):
     TEST_CURRENT = 7  # a bit for each electrode that gets it
 
 
-class Input(enum.IntEnum):
+class AmplifierInput(enum.IntEnum):
     """What the amplifiers are switched to, by the ADS1299's own codes."""
 
     ELECTRODES = 0
@@ -45,7 +45,7 @@ class Input(enum.IntEnum):
     TEST_SIGNAL = 5
 
 
-class Status(enum.IntEnum):
+class ReplyStatus(enum.IntEnum):
     OK = 0
     BAD_COMMAND = 1
     NO_ADC = 2
@@ -59,11 +59,11 @@ class Hello:
 
     version: int = VERSION
     answers: int = 0  # a Command, or 0 if nobody asked
-    status: int = Status.OK
+    status: int = ReplyStatus.OK
     channels: int = 0
     gain: int = 0
     rate: int = 0
-    input: int = Input.ELECTRODES
+    input: int = AmplifierInput.ELECTRODES
     lead_off: int = 0  # 1 while lead-off detection is on
     stream: int = 0  # 0 while the board is not streaming
     chip_id: int = 0
@@ -112,8 +112,8 @@ class NativeDecoder:
         self.battery: int | None = None  # percent, from the latest battery frame
         self._rest = b""
 
-    def feed(self, data: bytes) -> list[Run | Hello]:
-        found: list[Run | Hello] = []
+    def feed(self, data: bytes) -> list[SampleRun | Hello]:
+        found: list[SampleRun | Hello] = []
         run: list[bytes] = []
         expected = None
         data = self._rest + data
@@ -176,12 +176,12 @@ def _one_run(data: bytes) -> list[bytes]:
     return frames if in_order and len(set(heads)) == 1 else []
 
 
-def _to_run(frames: list[bytes]) -> Run:
+def _to_run(frames: list[bytes]) -> SampleRun:
     size, data = len(frames[0]), b"".join(frames)
     channels = (size - _SAMPLES_AT - _CRC) // 3
     stream, first, _ = SAMPLE_HEAD.unpack_from(data, _HEAD)
     lead_off = np.frombuffer(data[_SAMPLES_AT - 1 :: size], np.uint8) & _CHANNEL_BITS[:channels]
-    return Run(stream, first, unpack_counts(data, size, _SAMPLES_AT, channels), lead_off != 0)
+    return SampleRun(stream, first, unpack_counts(data, size, _SAMPLES_AT, channels), lead_off != 0)
 
 
 def _to_hello(payload: bytes) -> Hello | None:

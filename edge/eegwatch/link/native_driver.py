@@ -9,27 +9,28 @@ import numpy as np
 from eegwatch.errors import DeviceError
 from eegwatch.link.native import (
     VERSION,
-    Command,
+    AmplifierInput,
     Hello,
-    Input,
+    NativeCommand,
     NativeDecoder,
-    Status,
+    ReplyStatus,
     encode_command,
     sample_frame_size,
 )
 from eegwatch.link.port import Port
-from eegwatch.link.runs import Run
+from eegwatch.link.runs import SampleRun
 from eegwatch.samples import FULL_SCALE, HIGHEST_RATE, LOWEST_RATE, RATE
 
 _GAIN = 24
 _GREETING_SECONDS = 1.0
 _TROUBLES: dict[int, str] = {
-    Status.BAD_COMMAND: "refused a command. Flash the firmware that came with this eegwatch",
-    Status.NO_ADC: "finds no ADS1299 (its ID reads 0x{chip_id:02X}). Check that the ADC is "
+    ReplyStatus.BAD_COMMAND: "refused a command. Flash the firmware that came with this eegwatch",
+    ReplyStatus.NO_ADC: "finds no ADS1299 (its ID reads 0x{chip_id:02X}). Check that the ADC is "
     "switched on, and its SPI wiring",
-    Status.BAD_READ_BACK: "cannot set up its ADS1299: registers read back wrong. Check the SPI "
-    "wiring, and keep it short",
-    Status.NO_SAMPLES: "gets no samples from its ADS1299. Check the ADC's power, and the DRDY wire",
+    ReplyStatus.BAD_READ_BACK: "cannot set up its ADS1299: registers read back wrong. Check the "
+    "SPI wiring, and keep it short",
+    ReplyStatus.NO_SAMPLES: "gets no samples from its ADS1299. Check the ADC's power, and the "
+    "DRDY wire",
 }
 
 
@@ -41,7 +42,7 @@ def require_usable(hello: Hello, port_name: str) -> None:
             f"{board} speaks version {hello.version} of the native protocol, and this eegwatch "
             f"knows version {VERSION}. {remedy}."
         )
-    if hello.status != Status.OK:
+    if hello.status != ReplyStatus.OK:
         trouble = _TROUBLES.get(hello.status, "reports fault {status}")
         raise DeviceError(f"{board} {trouble.format_map(vars(hello))}.")
     if not LOWEST_RATE <= hello.rate <= HIGHEST_RATE:
@@ -55,7 +56,7 @@ def new_stream(*taken: int) -> int:
     return random.choice([number for number in range(1, 256) if number not in taken])
 
 
-def at_gain_24(run: Run, gain: int) -> Run:
+def at_gain_24(run: SampleRun, gain: int) -> SampleRun:
     if gain == _GAIN:
         return run
     counts = np.rint(run.counts * (_GAIN / gain)).clip(-FULL_SCALE - 1, FULL_SCALE)
@@ -89,7 +90,7 @@ class NativeDriver:
 
     def reset(self) -> None:
         self._decoder = NativeDecoder()
-        self._early: list[Run] = []
+        self._early: list[SampleRun] = []
         self._next_greeting = 0.0
 
     def greet(self, data: bytes, elapsed: float) -> bool:
@@ -114,15 +115,19 @@ class NativeDriver:
         hello = self.hello
         if hello.stream and hello.stream == self._stream:
             return
-        ready = hello.input == Input.ELECTRODES
-        if hello.answers != Command.SET and not (ready and hello.lead_off):
-            self._port.write(encode_command(Command.SET, hello.gain, Input.ELECTRODES, 1))
-        elif ready and hello.answers != Command.START:  # a failed START waits for the next nudge
+        ready = hello.input == AmplifierInput.ELECTRODES
+        if hello.answers != NativeCommand.SET and not (ready and hello.lead_off):
+            self._port.write(
+                encode_command(NativeCommand.SET, hello.gain, AmplifierInput.ELECTRODES, 1)
+            )
+        elif (
+            ready and hello.answers != NativeCommand.START
+        ):  # a failed START waits for the next nudge
             if not self._starting:  # a repeated START must not restart the stream
                 self._stream, self._starting = new_stream(self._stream, hello.stream), True
-            self._port.write(encode_command(Command.START, self._stream))
+            self._port.write(encode_command(NativeCommand.START, self._stream))
 
-    def receive(self, data: bytes) -> list[Run]:
+    def receive(self, data: bytes) -> list[SampleRun]:
         runs, self._early = self._early, []
         for item in self._decoder.feed(data):
             if isinstance(item, Hello):
@@ -134,10 +139,10 @@ class NativeDriver:
         return runs
 
     def nudge(self) -> None:
-        self._port.write(encode_command(Command.HELLO))
+        self._port.write(encode_command(NativeCommand.HELLO))
 
     def stop(self) -> None:
-        self._port.write(encode_command(Command.STOP))
+        self._port.write(encode_command(NativeCommand.STOP))
 
     def _follow(self, hello: Hello) -> None:
         try:
@@ -150,7 +155,7 @@ class NativeDriver:
             self.hello, self.problem = hello, None
             self.start()
 
-    def _if_ours(self, run: Run) -> list[Run]:
+    def _if_ours(self, run: SampleRun) -> list[SampleRun]:
         if not self._stream or run.stream != self._stream or len(run.counts) != self.inputs:
             return []
         self._starting = False

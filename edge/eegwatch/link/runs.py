@@ -15,7 +15,7 @@ _FEW = 4  # lost samples; a longer leap to 0 is a counter that starts anew
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class SampleRun:
     """Samples that a board took one after the other."""
 
     stream: int  # changes whenever the board's counter starts anew
@@ -56,13 +56,13 @@ class Numbering:
         self._due: int | None = None
         self._waiting: tuple[Floats, Floats] | None = None
 
-    def split(self, counters: Floats, values: Floats) -> list[Run]:
+    def split(self, counters: Floats, values: Floats) -> list[SampleRun]:
         if self._waiting is not None:
             counters = np.concatenate([self._waiting[0], counters])
             values, self._waiting = np.concatenate([self._waiting[1], values], axis=1), None
         numbers = (np.nan_to_num(counters) % self._period).astype(int).tolist()
         if numbers and self._are_all_due(numbers):
-            run = Run.of_values(self._stream, self._position, values, self._period)
+            run = SampleRun.of_values(self._stream, self._position, values, self._period)
             self._due, self._position = numbers[-1] + 1, self._position + len(numbers)
             return [run]
         cuts = [(0, self._stream, self._position)]
@@ -82,7 +82,7 @@ class Numbering:
             self._due, self._position = due + 1, self._position + 1
         ends = [begin for begin, _, _ in cuts[1:]] + [len(numbers) - (self._waiting is not None)]
         return [
-            Run.of_values(stream, first, values[:, begin:end], self._period)
+            SampleRun.of_values(stream, first, values[:, begin:end], self._period)
             for (begin, stream, first), end in zip(cuts, ends, strict=True)
             if end > begin
         ]

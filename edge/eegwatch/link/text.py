@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from eegwatch.link.runs import COUNTER_PERIOD, Run
+from eegwatch.link.runs import COUNTER_PERIOD, SampleRun
 
 _LONGEST_LINE = 1024
 _LINES_TO_AGREE = 10
@@ -25,7 +25,7 @@ _NO_NUMBER = re.compile(rb"\b(?:nan|inf|ovf)\b", re.IGNORECASE)  # as Serial.pri
 
 
 @dataclass(frozen=True)
-class Layout:
+class LineLayout:
     """What every sample line of a board looks like."""
 
     labels: tuple[str, ...]  # of each column; "" for none
@@ -77,7 +77,7 @@ class TextDecoder:
     A line that is a damaged sample keeps its place as a lost one. A message takes no place.
     """
 
-    def __init__(self, layout: Layout, stream: int = 1) -> None:
+    def __init__(self, layout: LineLayout, stream: int = 1) -> None:
         self.skipped = 0  # bytes in damaged samples and garbage, once samples have begun
         self._layout, self._stream = layout, stream
         fields = (
@@ -94,7 +94,7 @@ class TextDecoder:
         self._position = 0
         self._at_start = True
 
-    def feed(self, data: bytes) -> list[Run]:
+    def feed(self, data: bytes) -> list[SampleRun]:
         data = self._rest + data
         if self._at_start:
             data = self._without_half_line(data)
@@ -110,7 +110,7 @@ class TextDecoder:
         for is_sample, group in itertools.groupby(parsed, lambda pair: pair[0] is not None):
             if is_sample:
                 values = np.array([match.groups() for match, _ in group if match], np.float64).T
-                runs.append(Run.of_values(self._stream, self._position, values))
+                runs.append(SampleRun.of_values(self._stream, self._position, values))
                 self._position += values.shape[1]
             elif self._position:  # what comes before the first sample is a banner
                 self._position += sum(self._count_lost(line) for _, line in group)

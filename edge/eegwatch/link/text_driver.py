@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from eegwatch.link.runs import Numbering, Run
-from eegwatch.link.text import Layout, TextDecoder
+from eegwatch.link.runs import Numbering, SampleRun
+from eegwatch.link.text import LineLayout, TextDecoder
 
 _COUNTER_LABELS = {"n", "i", "count", "counter", "index", "idx", "seq", "sample", "packet"}
 _REMEMBERED = 2**20  # bytes, while no layout shows
@@ -36,7 +36,7 @@ class TextDriver:
 
     def greet(self, data: bytes, elapsed: float) -> bool:
         self._early = (self._early + data)[-_REMEMBERED:]
-        if not (data and (layout := Layout.find(self._early))):
+        if not (data and (layout := LineLayout.find(self._early))):
             return False
         self.labels, self.inputs, self.frame_size = layout.labels, len(layout.labels), layout.size
         counters = (i for i, label in enumerate(self.labels) if label.lower() in _COUNTER_LABELS)
@@ -46,7 +46,7 @@ class TextDriver:
         self._numbering.restart()
         return True
 
-    def receive(self, data: bytes) -> list[Run]:
+    def receive(self, data: bytes) -> list[SampleRun]:
         assert self._decoder is not None
         runs, self._early = self._decoder.feed(self._early + data), b""
         if self.counter is None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegwatch.link.runs import COUNTER_PERIOD, Run
+from eegwatch.link.runs import COUNTER_PERIOD, SampleRun
 from eegwatch.samples import RATE, SampleBlock
 
 # All in seconds.
@@ -25,7 +25,7 @@ _CLOCK_ERROR = 0.01
 
 @dataclass
 class _Placed:
-    run: Run
+    run: SampleRun
     gap: int  # samples lost before it
     counted: bool  # whether its counter carries on from the run before
 
@@ -37,7 +37,7 @@ class _Doubt:
     shortfall: float
 
 
-class Timeline:
+class SampleTimeline:
     """Runs and their times of arrival in, gapless blocks of the first `inputs` channels out.
 
     The blocks keep the board's own rate and unit.
@@ -47,14 +47,14 @@ class Timeline:
         self._inputs, self._rate = inputs, rate
         self._longest = round(_LONGEST_BLOCK * rate)
         self.length = 0  # samples handed on so far
-        self._last: Run | None = None
+        self._last: SampleRun | None = None
         self._level = np.zeros((inputs, 1), np.int32)
         self._held: list[_Placed] = []
         self._released: float | None = None  # when the last sample that was handed on arrived
         self._arrived = 0.0
         self._doubt: _Doubt | None = None
 
-    def add(self, runs: list[Run], now: float) -> Iterator[SampleBlock]:
+    def add(self, runs: list[SampleRun], now: float) -> Iterator[SampleBlock]:
         """Call it after every read, also with no runs, and use up what it yields."""
         for run in runs:
             self._held.append(self._place(run, now))
@@ -63,7 +63,7 @@ class Timeline:
             held, self._held, self._doubt, self._released = self._held, [], None, self._arrived
             yield from self._emit(held)
 
-    def _place(self, run: Run, now: float) -> _Placed:
+    def _place(self, run: SampleRun, now: float) -> _Placed:
         last, gap, counted = self._last, run.first, False
         if last is not None and (last.stream, last.blind_to) == (run.stream, run.blind_to):
             gap, counted = (run.first - last.first - last.length) % COUNTER_PERIOD, True

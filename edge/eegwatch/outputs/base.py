@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol, cast, runtime_checkable
 
 from eegwatch.alarms.status import Status
-from eegwatch.core.view import SignalView
+from eegwatch.core.signal.view import SignalView
 from eegwatch.events import Event, Verdict
 from eegwatch.samples import SampleBlock
 

@@ -17,7 +17,7 @@ TEST_PATIENCE_SECONDS = 20.0
 _TEST_SHOWN_SECONDS = 600.0
 
 
-class Role(Enum):
+class OutputRole(Enum):
     SOUND = auto()  # what wakes the carer: its failure must be heard elsewhere
     STORE = auto()  # files: a replay waits for it
     PRINT = auto()  # standard output: a replay waits for it
@@ -27,17 +27,17 @@ class Role(Enum):
 
     @property
     def wakes(self) -> bool:
-        return self in (Role.SOUND, Role.REMOTE)
+        return self in (OutputRole.SOUND, OutputRole.REMOTE)
 
 
 @dataclass(frozen=True)
 class Route:
     output: Output
-    role: Role = Role.OTHER
+    role: OutputRole = OutputRole.OTHER
 
 
 @dataclass(frozen=True)
-class Fault:
+class OutputFault:
     cause: str
     priority: Priority
 
@@ -81,7 +81,7 @@ class Dispatcher:
 
     def __init__(self, live: bool) -> None:
         self._live = live
-        self._workers: list[tuple[Worker, Role]] = []
+        self._workers: list[tuple[Worker, OutputRole]] = []
         self._test: _Test | None = None
 
     def open(self, routes: Sequence[Route], controls: Controls) -> None:
@@ -91,7 +91,7 @@ class Dispatcher:
 
     def post(self, update: Update) -> None:
         if (alarm_id := id_of_test(update.events)) is not None:
-            tested = [worker for worker, role in self._workers if role is not Role.ASIDE]
+            tested = [worker for worker, role in self._workers if role is not OutputRole.ASIDE]
             self._test = _Test(alarm_id, tested, time.monotonic() + TEST_PATIENCE_SECONDS)
         for worker, _ in self._workers:
             worker.post(update)
@@ -100,24 +100,25 @@ class Dispatcher:
         """Lets whoever has read an alarm count on finding it in the log after a crash."""
         if any(isinstance(event, AlarmEvent) for event in update.events):
             deadline = time.monotonic() + _STORE_SECONDS
-            for worker in self._of(Role.STORE):
+            for worker in self._of(OutputRole.STORE):
                 worker.wait_until_delivered(deadline - time.monotonic())
 
     def has_room(self) -> bool:
         """A device cannot wait, so it always has. A replay waits a moment for its readers."""
         return self._live or all(
-            worker.wait_for_room(_POLL_SECONDS) for worker in self._of(Role.STORE, Role.PRINT)
+            worker.wait_for_room(_POLL_SECONDS)
+            for worker in self._of(OutputRole.STORE, OutputRole.PRINT)
         )
 
-    def faults(self, now: float) -> dict[str, Fault | None]:
+    def faults(self, now: float) -> dict[str, OutputFault | None]:
         """What is wrong with each output, by name."""
         found = [(w.output.name, role, self._problem(w, role, now)) for w, role in self._workers]
         none_left = self._live and all(problem for _, role, problem in found if role.wakes)
-        faults: dict[str, Fault | None] = {}
+        faults: dict[str, OutputFault | None] = {}
         for name, role, problem in found:
-            must_be_heard = role is Role.SOUND or (role.wakes and none_left)
+            must_be_heard = role is OutputRole.SOUND or (role.wakes and none_left)
             priority = Priority.MEDIUM if must_be_heard else Priority.LOW
-            faults[name] = Fault(f"{name}: {problem}", priority) if problem else None
+            faults[name] = OutputFault(f"{name}: {problem}", priority) if problem else None
         return faults
 
     def test_progress(self, t: float, now: float) -> tuple[list[OutputTestEvent], list[str]]:
@@ -126,7 +127,7 @@ class Dispatcher:
 
     @property
     def stdout_error(self) -> Exception | None:
-        return next((worker.error for worker in self._of(Role.PRINT)), None)
+        return next((worker.error for worker in self._of(OutputRole.PRINT)), None)
 
     def drain(self, give_up: Callable[[], bool]) -> None:
         """Wait for everything queued: a short while, or in a replay until `give_up()`."""
@@ -145,18 +146,18 @@ class Dispatcher:
         for worker, role in self._workers:
             if not worker.join(0 if worker.hung(time.monotonic()) else deadline - time.monotonic()):
                 problems.append(f"{worker.output.name}: it did not finish")
-            elif worker.error and role is not Role.PRINT:  # the loop has judged that one
+            elif worker.error and role is not OutputRole.PRINT:  # the loop has judged that one
                 problems.append(f"{worker.output.name}: {explain(worker.error)}")
         return problems
 
-    def _problem(self, worker: Worker, role: Role, now: float) -> str | None:
+    def _problem(self, worker: Worker, role: OutputRole, now: float) -> str | None:
         if worker.hung(now) and not self._waits_for(role):
             return "it has stopped responding"
         error = worker.error
         return None if error is None else explain(error) or "it failed"
 
-    def _waits_for(self, role: Role) -> bool:
-        return not self._live and role in (Role.STORE, Role.PRINT)
+    def _waits_for(self, role: OutputRole) -> bool:
+        return not self._live and role in (OutputRole.STORE, OutputRole.PRINT)
 
-    def _of(self, *roles: Role) -> list[Worker]:
+    def _of(self, *roles: OutputRole) -> list[Worker]:
         return [worker for worker, role in self._workers if role in roles]

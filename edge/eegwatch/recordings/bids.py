@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from eegwatch.channels import Kind, kind_of
-from eegwatch.recordings.cells import split
 from eegwatch.recordings.contents import Contents, Signal
+from eegwatch.recordings.tables.cells import split
 from eegwatch.text import read_text
 
 _EEG_TYPES = ("EEG", "ECOG", "SEEG", "DBS")

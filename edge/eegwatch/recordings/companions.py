@@ -2,7 +2,7 @@
 
 from pathlib import Path, PureWindowsPath
 
-from eegwatch.recordings.contents import warn
+from eegwatch.errors import warn
 from eegwatch.text import printable
 
 

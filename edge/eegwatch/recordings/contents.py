@@ -2,7 +2,6 @@
 
 import sys
 import threading
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from eegwatch.channels import Kind
-from eegwatch.errors import EegwatchError, EegwatchWarning, RecordingError
+from eegwatch.errors import EegwatchError, RecordingError, warn
 from eegwatch.samples import Floats
 from eegwatch.text import printable
 
@@ -60,10 +59,6 @@ class Contents:
     passed_over: Sequence[str] = ()
     #: Where the file names no channels but its device fixes them.
     electrodes: Sequence[str] = ()
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, EegwatchWarning, stacklevel=1)
 
 
 def warn_of_joined_parts(path: Path) -> None:

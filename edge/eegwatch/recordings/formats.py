@@ -4,7 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 from eegwatch.errors import RecordingError
-from eegwatch.recordings.arrays import read_mat, read_npy
 from eegwatch.recordings.bids import with_channel_types
 from eegwatch.recordings.clinical.egi import read_egi, read_mff
 from eegwatch.recordings.clinical.gdf import read_gdf
@@ -12,22 +11,23 @@ from eegwatch.recordings.clinical.micromed import read_micromed
 from eegwatch.recordings.clinical.nihon_kohden import read_nihon_kohden
 from eegwatch.recordings.clinical.persyst import read_persyst
 from eegwatch.recordings.contents import EXPORT, Contents
-from eegwatch.recordings.cyton_sd import is_cyton_sd, read_cyton_sd
-from eegwatch.recordings.muse_player import is_muse_player, read_muse_player
-from eegwatch.recordings.neuroscan import read_cnt
+from eegwatch.recordings.edf.recorded import read_edf_or_recorded
 from eegwatch.recordings.options import ReadOptions
-from eegwatch.recordings.plotter import is_plotter, read_plotter
-from eegwatch.recordings.recorded import read_edf_or_recorded
 from eegwatch.recordings.recording import Recording
-from eegwatch.recordings.table import read_table
-from eegwatch.recordings.through_mne import (
+from eegwatch.recordings.tables.arrays import read_mat, read_npy
+from eegwatch.recordings.tables.reader import read_table
+from eegwatch.recordings.vendors.cyton_sd import is_cyton_sd, read_cyton_sd
+from eegwatch.recordings.vendors.muse_player import is_muse_player, read_muse_player
+from eegwatch.recordings.vendors.neuroscan import read_cnt
+from eegwatch.recordings.vendors.plotter import is_plotter, read_plotter
+from eegwatch.recordings.vendors.through_mne import (
     OTHER_FORMATS,
     read_brainvision,
     read_eeglab,
     read_fif,
     read_other,
 )
-from eegwatch.recordings.xdf import read_xdf
+from eegwatch.recordings.vendors.xdf import read_xdf
 from eegwatch.text import is_text, open_text
 
 _Reader = Callable[[Path, ReadOptions], Contents]

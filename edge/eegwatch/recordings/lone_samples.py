@@ -1,7 +1,7 @@
 """Repair of lone corrupt samples, at the rate at which they were taken.
 
 This must come before resampling, which spreads one wrong sample into a long burst of ringing that
-passes for mains hum. A signal that needs no resampling is repaired by `eegwatch.core.repair`.
+passes for mains hum. A signal that needs no resampling is repaired by `core.signal.repair`.
 """
 
 import numpy as np

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from eegwatch.channels import Kind, find_channel, kind_of, settle_kinds
-from eegwatch.errors import ChannelError, RecordingError
+from eegwatch.errors import ChannelError, RecordingError, warn
 from eegwatch.recordings.contents import (
     MAX_RATE,
     MAX_SECONDS,
@@ -17,7 +17,6 @@ from eegwatch.recordings.contents import (
     Annotation,
     Contents,
     Signal,
-    warn,
 )
 from eegwatch.recordings.options import ReadOptions
 from eegwatch.recordings.resample import resample_stream

@@ -22,7 +22,7 @@ from eegwatch.events import (
     StartEvent,
 )
 from eegwatch.outputs.base import Update
-from eegwatch.outputs.dispatcher import Fault
+from eegwatch.outputs.dispatcher import OutputFault
 from eegwatch.outputs.wording import words
 from eegwatch.remote.feed import NOTHING_KNOWN, News
 
@@ -48,7 +48,7 @@ class Mirror:
             self._answered_here = self._heard
         return not self._lost and self._heard.unanswered is not None
 
-    def update(self, news: News, faults: Mapping[str, Fault | None], now: float) -> Update:
+    def update(self, news: News, faults: Mapping[str, OutputFault | None], now: float) -> Update:
         self._heard = heard = news.status
         self.board.advance(now - self._started_at, now)
         self._check_feed(news, now)

@@ -6,8 +6,8 @@ from typing import Any
 
 from paho.mqtt.client import Client, MQTTMessage
 
-from eegwatch.outputs.broker import Broker
-from eegwatch.outputs.connection import Connection
+from eegwatch.outputs.mqtt.broker import Broker
+from eegwatch.outputs.mqtt.connection import BrokerConnection
 from eegwatch.remote.feed import News, read_state
 
 _GONE = {"offline": "the monitor has dropped off the network", "stopped": "the monitor was stopped"}
@@ -15,7 +15,7 @@ _GONE = {"offline": "the monitor has dropped off the network", "stopped": "the m
 
 class BrokerFeed:
     def __init__(self, broker: Broker) -> None:
-        self._client = Connection(broker)
+        self._client = BrokerConnection(broker)
         self._topic = self._client.topic("state")
         self.description = f"{broker.topic} at {broker.host}:{broker.port}"
         self._news = News(problem=f"nothing comes on {self._topic}; is that the monitor's topic?")

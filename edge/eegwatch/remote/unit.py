@@ -9,12 +9,12 @@ from dataclasses import replace
 
 from eegwatch.errors import EegwatchWarning
 from eegwatch.events import Event, NoticeEvent, Verdict
-from eegwatch.outputs.console import Console
-from eegwatch.outputs.dispatcher import Dispatcher, Role, Route
-from eegwatch.outputs.keys import Keys, keyboard_is_ours
-from eegwatch.outputs.signals import on_signals
-from eegwatch.outputs.speaker import find_player
-from eegwatch.outputs.terminal import StatusPanel, stdout_is_terminal
+from eegwatch.outputs.dispatcher import Dispatcher, OutputRole, Route
+from eegwatch.outputs.sound.speaker import find_player
+from eegwatch.outputs.terminal.console import Console
+from eegwatch.outputs.terminal.keys import Keys, keyboard_is_ours
+from eegwatch.outputs.terminal.signals import on_signals
+from eegwatch.outputs.terminal.status_line import StatusPanel, stdout_is_terminal
 from eegwatch.outputs.wording import CANNOT_WAKE
 from eegwatch.remote.feed import Feed
 from eegwatch.remote.mirror import Mirror
@@ -98,8 +98,8 @@ def _routes(settings: Settings) -> list[Route]:
         warnings.warn(CANNOT_WAKE + advice, EegwatchWarning, stacklevel=2)
     keys = keyboard_is_ours()
     panel = StatusPanel(keys) if stdout_is_terminal() and not settings.json else None
-    routes.append(Route(Console(settings.json, False, panel, lambda _: None), Role.PRINT))
-    return routes + [Route(Keys(), Role.ASIDE)] * keys
+    routes.append(Route(Console(settings.json, False, panel, lambda _: None), OutputRole.PRINT))
+    return routes + [Route(Keys(), OutputRole.ASIDE)] * keys
 
 
 def _obey(press: str, mirror: Mirror, feed: Feed) -> None:

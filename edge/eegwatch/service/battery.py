@@ -10,8 +10,8 @@ from eegwatch.alarms.battery import BatteryForecast, BatteryMemory, BatteryStatu
 from eegwatch.alarms.status import Status
 from eegwatch.events import BatteryEvent, Event, Profile
 from eegwatch.outputs.base import Controls, Update
-from eegwatch.record.disk import write_whole
 from eegwatch.sources.base import Source
+from eegwatch.storage.disk import write_whole
 
 FILE_NAME = "battery.json"
 _VERSION = 1

@@ -3,17 +3,17 @@
 import time
 from pathlib import Path
 
-from eegwatch.core import MonitorSettings, calibration
-from eegwatch.core.baseline import LONGEST_SECONDS, Baseline
-from eegwatch.core.calibrator import refusal
+from eegwatch.core import MonitorSettings
+from eegwatch.core.baseline import calibration
+from eegwatch.core.baseline.baseline_check import Survey
+from eegwatch.core.baseline.calibrator import refusal
+from eegwatch.core.baseline.stored import LONGEST_SECONDS, Baseline
 from eegwatch.core.rows import calibrated
-from eegwatch.core.survey import Survey
-from eegwatch.errors import DeviceError, InputError
+from eegwatch.errors import DeviceError, InputError, warn
 from eegwatch.events import Profile
-from eegwatch.record.disk import write_whole
-from eegwatch.recordings.contents import warn
 from eegwatch.samples import RATE, SampleBlock
 from eegwatch.sources.base import Source
+from eegwatch.storage.disk import write_whole
 
 _PATIENCE_SECONDS = 10.0
 

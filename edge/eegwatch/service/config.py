@@ -9,7 +9,7 @@ from typing import Any
 from eegwatch.alarms.escalation import Limits
 from eegwatch.errors import ConfigError
 from eegwatch.events import AlarmKind, Profile, Sensitivity
-from eegwatch.outputs.gpio import Pins
+from eegwatch.outputs.sound.gpio import Pins
 from eegwatch.service import values
 from eegwatch.service.settings import SpeakerSettings
 from eegwatch.sources.serial import PROTOCOLS

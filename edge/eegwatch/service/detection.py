@@ -1,12 +1,11 @@
 """Makes the core for a run. The model, and not a flag, decides what is being watched for."""
 
+from eegwatch.channels.places import beside_the_eyes
 from eegwatch.core import Monitor, MonitorSettings
 from eegwatch.core.detectors import occipital
-from eegwatch.core.places import beside_the_eyes
-from eegwatch.errors import ModelError
+from eegwatch.errors import ModelError, warn
 from eegwatch.events import Profile
 from eegwatch.model import Model
-from eegwatch.recordings.contents import warn
 from eegwatch.samples import Montage
 from eegwatch.service.settings import Settings
 

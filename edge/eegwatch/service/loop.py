@@ -16,19 +16,23 @@ from eegwatch.core import Monitor
 from eegwatch.errors import EegwatchError, EegwatchWarning
 from eegwatch.events import AlarmKind, Profile, SummaryEvent
 from eegwatch.outputs.base import Output
-from eegwatch.outputs.dispatcher import Dispatcher, Role, Route
-from eegwatch.outputs.signals import on_signals
+from eegwatch.outputs.dispatcher import Dispatcher, OutputRole, Route
+from eegwatch.outputs.terminal.signals import on_signals
 from eegwatch.outputs.worker import explain
 from eegwatch.samples import DEFAULT_MONTAGE, RATE, SampleBlock
-from eegwatch.service.background_file import BackgroundFile, stored_background
-from eegwatch.service.baseline_file import BaselineFile, baseline_path, with_stored_baseline
 from eegwatch.service.battery import BatteryWatch
 from eegwatch.service.detection import calibrates, make_monitor, profile_of
-from eegwatch.service.latch import Latch
+from eegwatch.service.persistence.background_file import BackgroundFile, stored_background
+from eegwatch.service.persistence.baseline_file import (
+    BaselineFile,
+    baseline_path,
+    with_stored_baseline,
+)
+from eegwatch.service.persistence.latch import Latch
+from eegwatch.service.persistence.state import state_folder
 from eegwatch.service.requests import Requests
 from eegwatch.service.routes import Outputs
 from eegwatch.service.settings import Settings
-from eegwatch.service.state import state_folder
 from eegwatch.service.systemd import Watchdog
 from eegwatch.service.watch import Watch
 from eegwatch.sources.base import Source
@@ -66,7 +70,7 @@ def run(
         monitor, settings, stores = _prepare_core(source, settings, lambda: watch)
         battery = BatteryWatch(source, state_folder(source, settings))
         if source.live:
-            stores.append(Route(battery, Role.ASIDE))
+            stores.append(Route(battery, OutputRole.ASIDE))
         latch = Latch.of(source, settings)
         model = getattr(monitor.model, "serialised", None)
         chosen = Outputs(source, settings, latch, dispatcher.wait_until_stored, page, model)
@@ -106,7 +110,7 @@ def _prepare_core(
         stores.append(BaselineFile(path, lambda: watch().baseline_to_store))
     if folder and getattr(monitor, "background", None) is not None:
         stores.append(BackgroundFile(folder, lambda: monitor.background))
-    return monitor, settings, [Route(store, Role.ASIDE) for store in stores]
+    return monitor, settings, [Route(store, OutputRole.ASIDE) for store in stores]
 
 
 def _is_on_default_electrodes(source: Source, settings: Settings) -> bool:

@@ -5,16 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from eegwatch.channels import electrode
-from eegwatch.errors import InputError, RecordingError
+from eegwatch.errors import InputError, RecordingError, warn
 from eegwatch.events import Profile
 from eegwatch.model import load_model, shipped_model
-from eegwatch.record import Run, list_runs
-from eegwatch.record.kept import hash_of, kept_model
-from eegwatch.record.replay import RecordedSource
-from eegwatch.record.runs import names_runs, runs_at
 from eegwatch.recordings import ReadOptions, Recording
-from eegwatch.recordings.contents import warn
-from eegwatch.recordings.recorded_bdf import Header
+from eegwatch.recordings.edf.recorded_bdf import RecordedHeader
 from eegwatch.samples import Montage
 from eegwatch.service.detection import profile_of
 from eegwatch.service.settings import Settings
@@ -24,6 +19,10 @@ from eegwatch.sources.connecting import connection_to
 from eegwatch.sources.device import DeviceSource
 from eegwatch.sources.file import FileSource, choose_montage
 from eegwatch.sources.wiring import Wiring
+from eegwatch.storage import Run, list_runs
+from eegwatch.storage.kept import hash_of, kept_model
+from eegwatch.storage.replay import RecordedSource
+from eegwatch.storage.runs import names_runs, runs_at
 
 
 def open_source(given: dict[str, Any], read_options: ReadOptions) -> tuple[Source, Settings]:
@@ -93,7 +92,7 @@ def _find_recorded(path: Path) -> tuple[RecordedSource, dict[str, Any]] | None:
     if names_runs(path) and not is_folder_recording(path):
         run = _choose_run(path)
         return RecordedSource(run.signal_files, run.montage, f"{path} ({run.name})"), _of(run)
-    header = Header.read(path) if path.is_file() else None
+    header = RecordedHeader.read(path) if path.is_file() else None
     if header is None:
         return None
     for run in list_runs(path.parent):

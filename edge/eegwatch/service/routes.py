@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING
 
 from eegwatch.errors import ConfigError
 from eegwatch.outputs.base import Remembering, Update
-from eegwatch.outputs.broker import Broker
 from eegwatch.outputs.command import Command
-from eegwatch.outputs.console import Console
-from eegwatch.outputs.dispatcher import Role, Route
-from eegwatch.outputs.gpio import Gpio
-from eegwatch.outputs.keys import Keys, keyboard_is_ours
-from eegwatch.outputs.terminal import StatusPanel, stdout_is_terminal
-from eegwatch.record.recorder import Recorder
-from eegwatch.record.store import Store
-from eegwatch.service.hatch import Hatch
-from eegwatch.service.keeper import StoreKeeper
-from eegwatch.service.latch import Latch
+from eegwatch.outputs.dispatcher import OutputRole, Route
+from eegwatch.outputs.mqtt.broker import Broker
+from eegwatch.outputs.sound.gpio import Gpio
+from eegwatch.outputs.terminal.console import Console
+from eegwatch.outputs.terminal.keys import Keys, keyboard_is_ours
+from eegwatch.outputs.terminal.status_line import StatusPanel, stdout_is_terminal
+from eegwatch.service.control_socket import Hatch
+from eegwatch.service.persistence.keeper import StoreKeeper
+from eegwatch.service.persistence.latch import Latch
 from eegwatch.service.settings import Settings
 from eegwatch.sources.base import Source
+from eegwatch.storage.recorder import Recorder
+from eegwatch.storage.store import Store
 
 if TYPE_CHECKING:
     from eegwatch.web import WebOutput
@@ -55,16 +55,16 @@ class Outputs:
             outputs = [route.output for route in self.routes]
             remembering = {each.name: each for each in outputs if isinstance(each, Remembering)}
             self.keeper = StoreKeeper(Store(folder), latch, remembering)
-            self.routes.append(Route(self.keeper, Role.STORE))
+            self.routes.append(Route(self.keeper, OutputRole.STORE))
         if settings.config is not None and source.live and sys.platform == "linux":
-            self.routes.append(Route(Hatch(settings.config), Role.ASIDE))
+            self.routes.append(Route(Hatch(settings.config), OutputRole.ASIDE))
         # A replay that is piped leaves the keyboard to the pager.
         keys = keyboard_is_ours() and (source.live or stdout_is_terminal())
         panel = StatusPanel(keys) if stdout_is_terminal() and not settings.json else None
         console = Console(settings.json, settings.scores, panel, before_printing)
-        self.routes.append(Route(console, Role.PRINT))
+        self.routes.append(Route(console, OutputRole.PRINT))
         if keys:
-            self.routes.append(Route(Keys(), Role.ASIDE))
+            self.routes.append(Route(Keys(), OutputRole.ASIDE))
 
     def name_run(self) -> str:
         """Return the name of the open recording, or else make one up."""
@@ -86,7 +86,7 @@ class Outputs:
     def _asked_for(self, source: Source, settings: Settings) -> list[Route]:
         routes = waking_routes(settings, source.live and settings.duration is None, self._page_url)
         if self._recorder is not None:
-            routes.append(Route(self._recorder, Role.STORE))
+            routes.append(Route(self._recorder, OutputRole.STORE))
         if self._web is None and settings.web is not None:
             from eegwatch import web
 
@@ -95,7 +95,7 @@ class Outputs:
             routes.append(Route(self._web))
         routes += mqtt_routes(settings)
         if settings.heartbeat is not None:
-            from eegwatch.outputs.heartbeat import Heartbeat
+            from eegwatch.outputs.phone.heartbeat import Heartbeat
 
             routes.append(Route(Heartbeat(settings.heartbeat, settings.heartbeat_seconds)))
         return routes
@@ -109,14 +109,18 @@ def waking_routes(
     """The pins, the speaker, the phones and the command, none of which needs a source."""
     routes = []
     if pins := settings.gpio:
-        routes.append(Route(Gpio(pins), Role.OTHER if pins.buzzer is None else Role.SOUND))
+        routes.append(
+            Route(Gpio(pins), OutputRole.OTHER if pins.buzzer is None else OutputRole.SOUND)
+        )
     if speaker := settings.speaker:
-        from eegwatch.outputs.speaker import Speaker
+        from eegwatch.outputs.sound.speaker import Speaker
 
-        routes.append(Route(Speaker(speaker.device, speaker.volume, speaker.player), Role.SOUND))
-    sounds_here = any(route.role is Role.SOUND for route in routes)
+        routes.append(
+            Route(Speaker(speaker.device, speaker.volume, speaker.player), OutputRole.SOUND)
+        )
+    sounds_here = any(route.role is OutputRole.SOUND for route in routes)
     if settings.notify:
-        from eegwatch.outputs.notify import Notify
+        from eegwatch.outputs.phone.notify import Notify
 
         phones = Notify(
             settings.notify,
@@ -127,19 +131,19 @@ def waking_routes(
             announce_stop,
             page_url,
         )
-        routes.append(Route(phones, Role.REMOTE))
+        routes.append(Route(phones, OutputRole.REMOTE))
     if settings.command is not None:
         command = Command(settings.command, settings.command_seconds)
-        routes.append(Route(command, Role.REMOTE if sounds_here else Role.SOUND))
+        routes.append(Route(command, OutputRole.REMOTE if sounds_here else OutputRole.SOUND))
     return routes
 
 
 def mqtt_routes(settings: Settings) -> list[Route]:
     if settings.mqtt is None:
         return []
-    from eegwatch.outputs.mqtt import Mqtt
+    from eegwatch.outputs.mqtt.output import Mqtt
 
-    return [Route(Mqtt(broker_for(settings.mqtt, settings)), Role.REMOTE)]
+    return [Route(Mqtt(broker_for(settings.mqtt, settings)), OutputRole.REMOTE)]
 
 
 def _recorder(folder: Path, source: Source, settings: Settings, model: bytes | None) -> Recorder:

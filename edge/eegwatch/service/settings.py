@@ -6,9 +6,9 @@ from pathlib import Path
 
 from eegwatch.alarms.escalation import Limits
 from eegwatch.alarms.standby import StandbyBoard
-from eegwatch.core.wearer.stored import StoredBackground
+from eegwatch.core.seizure.stored_background import StoredBackground
 from eegwatch.events import AlarmKind, Profile, Sensitivity
-from eegwatch.outputs.gpio import Pins
+from eegwatch.outputs.sound.gpio import Pins
 from eegwatch.sources import address
 
 

@@ -15,7 +15,7 @@ from eegwatch.alarms.held import HeldSeizures
 from eegwatch.alarms.link import LinkWatch
 from eegwatch.alarms.status import BLINDING, Memory, Status
 from eegwatch.core import Monitor
-from eegwatch.core.baseline import Baseline
+from eegwatch.core.baseline.stored import Baseline
 from eegwatch.events import (
     AlarmKind,
     CalibrationEvent,
@@ -43,7 +43,7 @@ from eegwatch.outputs.worker import id_of_test
 from eegwatch.samples import RATE, TICK, SampleBlock
 from eegwatch.service.battery import BatteryWatch
 from eegwatch.service.detection import calibrates, profile_of
-from eegwatch.service.handover import Handover
+from eegwatch.service.persistence.handover import Handover
 from eegwatch.service.settings import Settings
 from eegwatch.sources.base import Source
 

@@ -18,10 +18,10 @@ import numpy as np
 from eegwatch.errors import DeviceError, InputError, PortError
 from eegwatch.link.cyton import OFF_KEYS, turned_over
 from eegwatch.link.port import PortLostError
-from eegwatch.link.runs import Numbering, Run
+from eegwatch.link.runs import Numbering, SampleRun
 from eegwatch.samples import Floats, to_counts
 from eegwatch.sources.brainflow_battery import BrainFlowBattery
-from eegwatch.sources.connection import Board, Input, in_background
+from eegwatch.sources.connection import BoardDescription, Input, in_background
 from eegwatch.text import printable
 
 _BUFFER_SECONDS = 60
@@ -96,7 +96,9 @@ class BrainFlowConnection:
         self._starting: Future[None] = Future()
         self.patience = self._patience
 
-    def open(self, choose: Callable[[Board], Sequence[int]]) -> Generator[None, None, None]:
+    def open(
+        self, choose: Callable[[BoardDescription], Sequence[int]]
+    ) -> Generator[None, None, None]:
         rows = choose(self.known_board)
         if (file := self._parameters.file) and not Path(file).is_file():
             raise InputError(f"There is no file {printable(file)} for BrainFlow to play.")
@@ -116,7 +118,7 @@ class BrainFlowConnection:
     def put_by(self) -> float:
         return 0
 
-    def read(self) -> list[Run]:
+    def read(self) -> list[SampleRun]:
         if not self._starting.done():
             return []
         self._starting.result()
@@ -129,7 +131,7 @@ class BrainFlowConnection:
             return []
         return self._battery.attach(self._to_runs(table), self._session, table)
 
-    def _to_runs(self, table: Floats) -> list[Run]:
+    def _to_runs(self, table: Floats) -> list[SampleRun]:
         values = table[self._layout["eeg_channels"]]
         if self._is_cyton:  # BrainFlow leaves its sign as the board sends it
             values = turned_over(to_counts(np.nan_to_num(values)))
@@ -137,7 +139,7 @@ class BrainFlowConnection:
             numbers = table[self._layout["package_num_channel"]] // self._step
             return self._numbering.split(numbers, values)
         first, self._position = self._position, self._position + values.shape[1]
-        return [Run.of_values(self._stream, first, values)]
+        return [SampleRun.of_values(self._stream, first, values)]
 
     def explain_silence(self) -> str:
         if self._patience == math.inf:
@@ -158,7 +160,7 @@ class BrainFlowConnection:
             session = self._session  # wait for one that is being prepared
         self._release(session)
 
-    def _describe(self) -> Board:
+    def _describe(self) -> BoardDescription:
         count = len(self._layout.get("eeg_channels", ()))
         if not count:
             raise InputError(f"The {self.description} has no EEG channels.")
@@ -169,7 +171,7 @@ class BrainFlowConnection:
             Input(name, microvolts=unit) for name in (labels if is_named else [""] * count)
         )
         placed = is_named and not self._kind.startswith(_FREELY_WIRED)
-        return Board(self.description, self._layout["sampling_rate"], inputs, placed)
+        return BoardDescription(self.description, self._layout["sampling_rate"], inputs, placed)
 
     def _prepare(self, rows: Sequence[int]) -> None:
         self._release(self._session)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from eegwatch.link.runs import Run
+from eegwatch.link.runs import SampleRun
 from eegwatch.samples import Floats
 
 #: BrainFlow passes their reading on as the board sends it, and states no unit.
@@ -24,7 +24,7 @@ class BrainFlowBattery:
                 if "battery_channel" in layout:
                     self._place = preset, layout["battery_channel"]
 
-    def attach(self, runs: list[Run], session: Any, table: Floats) -> list[Run]:
+    def attach(self, runs: list[SampleRun], session: Any, table: Floats) -> list[SampleRun]:
         """Add the latest level to the runs that came from `table`, if the board gives one."""
         if not runs or self._place is None:
             return runs

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from eegwatch.channels import electrode
+from eegwatch.channels.sides import side
 from eegwatch.events import Profile
 from eegwatch.samples import MAX_CHANNELS
-from eegwatch.sides import side
 from eegwatch.sources.wires import needs_choosing, spread
 
 #: What the seizure detector's figures were measured on.

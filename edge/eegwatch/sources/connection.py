@@ -8,7 +8,7 @@ from typing import Protocol, Self, TypeVar
 
 from eegwatch.channels import Kind
 from eegwatch.errors import InputError
-from eegwatch.link.runs import Run
+from eegwatch.link.runs import SampleRun
 from eegwatch.samples import HIGHEST_RATE, LOWEST_RATE
 
 _T = TypeVar("_T")
@@ -24,7 +24,7 @@ class Input:
 
 
 @dataclass(frozen=True)
-class Board:
+class BoardDescription:
     """What a board says of itself."""
 
     name: str
@@ -52,7 +52,7 @@ class Connection(Protocol):
         """Such as "Cyton on /dev/ttyUSB0"."""
 
     @property
-    def known_board(self) -> Board | None:
+    def known_board(self) -> BoardDescription | None:
         """The board, where that is known without opening anything."""
 
     @property
@@ -63,7 +63,9 @@ class Connection(Protocol):
     def damaged(self) -> int | None:
         """Frames that arrived broken since it was opened, where that is counted."""
 
-    def open(self, choose: Callable[[Board], Sequence[int]]) -> Generator[None, None, None]:
+    def open(
+        self, choose: Callable[[BoardDescription], Sequence[int]]
+    ) -> Generator[None, None, None]:
         """Find the board, and ask `choose` which inputs are in use. Yields while it waits."""
 
     def start(self) -> None: ...
@@ -74,7 +76,7 @@ class Connection(Protocol):
         One that has no need to says 0.
         """
 
-    def read(self) -> list[Run]:
+    def read(self) -> list[SampleRun]:
         """The samples of every input that have arrived. It never waits."""
 
     def explain_silence(self) -> str:

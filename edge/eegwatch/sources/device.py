@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from eegwatch.errors import DeviceError, EegwatchError
 from eegwatch.link.driver import POLL_SECONDS, finished
-from eegwatch.link.runs import Run
-from eegwatch.link.timeline import Timeline
+from eegwatch.link.runs import SampleRun
+from eegwatch.link.timeline import SampleTimeline
 from eegwatch.samples import RATE, TICK, SampleBlock
-from eegwatch.sources.connection import Board, Connection
+from eegwatch.sources.connection import BoardDescription, Connection
 from eegwatch.sources.conversion import Converter
 from eegwatch.sources.wiring import Wiring
 
@@ -34,7 +34,7 @@ class DeviceSource:
         self.rate: float = RATE  # the board's own
         self._battery: float | None = None
         self._connection, self._wiring = connection, wiring
-        self._board: Board | None = None
+        self._board: BoardDescription | None = None
         self._rows: list[int] = []
         self._retry = _SHORTEST_RETRY
         if wait:
@@ -51,7 +51,7 @@ class DeviceSource:
         return f"{self._connection.description}, inputs {','.join(str(r + 1) for r in self._rows)}"
 
     @property
-    def board(self) -> Board | None:
+    def board(self) -> BoardDescription | None:
         """What the board said of itself, or None while it has yet to answer."""
         return self._board
 
@@ -77,14 +77,14 @@ class DeviceSource:
     def close(self) -> None:
         self._connection.close()
 
-    def _choose(self, board: Board) -> list[int]:
+    def _choose(self, board: BoardDescription) -> list[int]:
         self._wiring = self._wiring.settled(board)
         rows = self._wiring.rows(board)
         inputs = [board.inputs[row] for row in rows]
         units = [each.microvolts for each in inputs]
         if self._board is None:
             self.rate, self._units = board.rate, units
-            self._timeline = Timeline(len(rows), board.rate)
+            self._timeline = SampleTimeline(len(rows), board.rate)
             self._converter = Converter(board.rate, inputs)
         elif (board.rate, units) != (self.rate, self._units):
             raise DeviceError(
@@ -147,7 +147,7 @@ class DeviceSource:
             elif count < connection.capacity:  # an emulator at speed, or the end of a backlog
                 _sleep_until(now + POLL_SECONDS)
 
-    def _place(self, runs: list[Run], now: float) -> Iterator[SampleBlock]:
+    def _place(self, runs: list[SampleRun], now: float) -> Iterator[SampleBlock]:
         for run in runs:
             if run.battery is not None:
                 self._battery = run.battery

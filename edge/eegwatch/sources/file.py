@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from eegwatch.channels import Kind, electrode, is_placed, kind_of, wire_numbers
-from eegwatch.errors import ChannelError
+from eegwatch.errors import ChannelError, warn
 from eegwatch.events import Profile
 from eegwatch.recordings import Recording
 from eegwatch.recordings.clipping import MainsClipping
-from eegwatch.recordings.contents import warn
 from eegwatch.samples import (
     DEFAULT_MONTAGE,
     RATE,

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from eegwatch.channels import Kind, kind_of, settle_kinds
-from eegwatch.errors import DeviceError, InputError
-from eegwatch.link.runs import Run
-from eegwatch.recordings.contents import warn
+from eegwatch.errors import DeviceError, InputError, warn
+from eegwatch.link.runs import SampleRun
 from eegwatch.recordings.units import lsl_unit, microvolts_per
 from eegwatch.samples import Floats
-from eegwatch.sources.connection import Board, Input, in_background
+from eegwatch.sources.connection import BoardDescription, Input, in_background
 from eegwatch.sources.wiring import are_electrodes
 from eegwatch.text import printable
 
@@ -46,7 +45,9 @@ class LslConnection:
         self._inlet: Any = None
         self._stream = 0
 
-    def open(self, choose: Callable[[Board], Sequence[int]]) -> Generator[None, None, None]:
+    def open(
+        self, choose: Callable[[BoardDescription], Sequence[int]]
+    ) -> Generator[None, None, None]:
         inlet, info = yield from in_background(self._find)
         board = self._describe(info)
         rows = choose(board)
@@ -64,7 +65,7 @@ class LslConnection:
     def put_by(self) -> float:
         return 0
 
-    def read(self) -> list[Run]:
+    def read(self) -> list[SampleRun]:
         with self._explained():
             samples, stamps = self._inlet.pull_chunk(0.0, _CHUNK)
         if not stamps:
@@ -110,7 +111,7 @@ class LslConnection:
         with self._explained():
             inlet.open_stream(_REPLY_SECONDS)
 
-    def _describe(self, info: Any) -> Board:
+    def _describe(self, info: Any) -> BoardDescription:
         rate = info.nominal_srate() or self._rate
         if not rate:
             raise InputError(f"The {self.description} states no rate. Give it with --rate.")
@@ -121,7 +122,7 @@ class LslConnection:
             for each, kind in zip(channels, kinds, strict=True)
         ]
         placed = are_electrodes([each.label for each in inputs if each.kind is Kind.EEG])
-        return Board(self.description, rate, tuple(inputs), placed)
+        return BoardDescription(self.description, rate, tuple(inputs), placed)
 
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:
@@ -143,7 +144,7 @@ class Stamps:
         self._position = 0
         self._regular = 0  # steps in a row that were whole periods
 
-    def split(self, stamps: Floats, values: Floats) -> list[Run]:
+    def split(self, stamps: Floats, values: Floats) -> list[SampleRun]:
         steps = np.diff(stamps, prepend=self._last) * self._rate
         self._last = stamps[-1]
         runs, begin, first = [], 0, self._position
@@ -151,12 +152,12 @@ class Stamps:
             periods = round(step) if math.isfinite(step) else 0
             is_whole = periods >= 1 and abs(step - periods) < _EXACT
             if is_whole and periods > 1 and self._regular >= self._rate:
-                runs.append(Run.of_values(self._stream, first, values[:, begin:i]))
+                runs.append(SampleRun.of_values(self._stream, first, values[:, begin:i]))
                 self._position += periods - 1
                 begin, first = i, self._position
             self._regular = self._regular + 1 if is_whole else 0
             self._position += 1
-        runs.append(Run.of_values(self._stream, first, values[:, begin:]))
+        runs.append(SampleRun.of_values(self._stream, first, values[:, begin:]))
         return [run for run in runs if run.length]
 
 

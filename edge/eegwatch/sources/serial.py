@@ -14,12 +14,12 @@ from eegwatch.link.hobby import DRIVERS as HOBBY_DRIVERS
 from eegwatch.link.hobby import HobbyDriver
 from eegwatch.link.native_driver import NativeDriver
 from eegwatch.link.port import BAUD, Port, PortLostError
-from eegwatch.link.runs import Run
-from eegwatch.link.survey import advise
+from eegwatch.link.port_scan import advise
+from eegwatch.link.runs import SampleRun
 from eegwatch.link.text_driver import TextDriver
 from eegwatch.samples import Montage
 from eegwatch.sources.address import is_port as is_port
-from eegwatch.sources.connection import Board, Input, require_rate
+from eegwatch.sources.connection import BoardDescription, Input, require_rate
 from eegwatch.sources.device import DeviceSource
 from eegwatch.sources.wiring import Wiring, are_electrodes
 
@@ -57,11 +57,11 @@ class SerialConnection:
         self._unit = unit or (hobby.microvolts if hobby else None)
         self._handshake_seconds = hobby.handshake_seconds if hobby else HANDSHAKE_SECONDS
         self._drivers = _drivers_for(protocol, self._port, rate, self._unit)
-        self.known_board: Board | None = None
+        self.known_board: BoardDescription | None = None
         if hobby and hobby.labels:
             inputs = tuple(Input(label, microvolts=self._unit) for label in hobby.labels)
             name = f"{hobby.name} on {self._port.name}"
-            self.known_board = Board(name, self._drivers[protocol].rate, inputs)
+            self.known_board = BoardDescription(name, self._drivers[protocol].rate, inputs)
         self._driver: Driver | None = None
         self._heard = 0  # bytes since the last sample
         self._put_by: bytes | None = None
@@ -81,7 +81,9 @@ class SerialConnection:
             return math.ceil(driver.skipped / driver.frame_size)
         return None
 
-    def open(self, choose: Callable[[Board], Sequence[int]]) -> Generator[None, None, None]:
+    def open(
+        self, choose: Callable[[BoardDescription], Sequence[int]]
+    ) -> Generator[None, None, None]:
         self._port.open()
         try:
             driver = self._driver = yield from self._find_driver()
@@ -98,7 +100,7 @@ class SerialConnection:
         self._put_by = self._read_port()
         return len(self._put_by) / self._found.frame_size
 
-    def read(self) -> list[Run]:
+    def read(self) -> list[SampleRun]:
         data, self._put_by = self._read_port(), None
         runs = self._found.receive(data)
         self._heard = 0 if runs else self._heard + len(data)
@@ -154,18 +156,18 @@ class SerialConnection:
                 raise
             raise DeviceError((yield from advise(self._port, error, self._drivers))) from None
 
-    def _describe(self, driver: Driver) -> Board:
+    def _describe(self, driver: Driver) -> BoardDescription:
         if isinstance(driver, HobbyDriver):
             unnamed = (Input(microvolts=self._unit),) * driver.inputs
-            return self.known_board or Board(self.description, driver.rate, unnamed)
+            return self.known_board or BoardDescription(self.description, driver.rate, unnamed)
         if not isinstance(driver, TextDriver):
-            return Board.of_ads1299(self.description, driver.rate, driver.inputs)
+            return BoardDescription.of_ads1299(self.description, driver.rate, driver.inputs)
         inputs = tuple(
             Input(label, Kind.OTHER if row == driver.counter else _kind(label), self._unit)
             for row, label in enumerate(driver.labels)
         )
         placed = are_electrodes([each.label for each in inputs if each.kind is not Kind.OTHER])
-        return Board(self.description, driver.rate, inputs, placed)
+        return BoardDescription(self.description, driver.rate, inputs, placed)
 
 
 def _drivers_for(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from eegwatch.channels import electrode, is_placed, wire_numbers
-from eegwatch.recordings.contents import warn
+from eegwatch.errors import warn
 from eegwatch.samples import MAX_CHANNELS
 
 UNPLACED = (

@@ -10,7 +10,7 @@ from eegwatch.errors import ChannelError
 from eegwatch.events import Profile
 from eegwatch.samples import DEFAULT_MONTAGE, Montage
 from eegwatch.sources.choice import spare_forehead, suiting
-from eegwatch.sources.connection import Board
+from eegwatch.sources.connection import BoardDescription
 from eegwatch.text import printable
 
 _NUMBER = re.compile(r"(?:ch)?(\d{1,4})", re.IGNORECASE)
@@ -32,7 +32,7 @@ class Wiring:
     def of(cls, montage: Montage) -> Self:
         return cls(montage.channels, montage.eog)
 
-    def settled(self, board: Board | None) -> Self:
+    def settled(self, board: BoardDescription | None) -> Self:
         """Choose its channels for good, since a running monitor cannot change them."""
         if self.channels:
             return self
@@ -53,13 +53,13 @@ class Wiring:
         eog = self.eog and _split(self.eog)[0]
         return Montage.of(names, eog and by_electrode.get(electrode(eog), eog))
 
-    def rows(self, board: Board) -> list[int]:
+    def rows(self, board: BoardDescription) -> list[int]:
         """For each of the montage's inputs, which of the board's it is."""
         inputs = self.montage.inputs
         rows = dict(self.locate(board))
         return [rows[name] for name in inputs]
 
-    def locate(self, board: Board) -> list[tuple[str, int]]:
+    def locate(self, board: BoardDescription) -> list[tuple[str, int]]:
         """Each entry's name and input, in the order given."""
         entries = self._entries()
         labels = [each.label for each in board.inputs]
@@ -88,7 +88,7 @@ class Wiring:
                 entries.append(eog)
         return entries
 
-    def _default(self, board: Board | None) -> tuple[str, ...]:
+    def _default(self, board: BoardDescription | None) -> tuple[str, ...]:
         if board is None:
             return DEFAULT_MONTAGE
         eeg = {row: each.label for row, each in enumerate(board.inputs) if each.kind is Kind.EEG}
@@ -125,7 +125,7 @@ def _labelled(name: str, labels: Sequence[str]) -> int | None:
     return next(iter(signs)) if list(signs.values()) == [1] else None
 
 
-def _pinned(pin: str, board: Board) -> int:
+def _pinned(pin: str, board: BoardDescription) -> int:
     row = None if pin.isdecimal() else _labelled(pin, [each.label for each in board.inputs])
     if row is None and (number := _NUMBER.fullmatch(pin)):
         row = int(number[1]) - 1
@@ -134,7 +134,7 @@ def _pinned(pin: str, board: Board) -> int:
     return row
 
 
-def _next_signal(after: int, board: Board, names: Sequence[str]) -> int:
+def _next_signal(after: int, board: BoardDescription, names: Sequence[str]) -> int:
     signals = [row for row, each in enumerate(board.inputs) if each.kind is not Kind.OTHER]
     if later := [row for row in signals if row > after]:
         return later[0]
@@ -146,7 +146,7 @@ def _next_signal(after: int, board: Board, names: Sequence[str]) -> int:
     )
 
 
-def _offer(board: Board) -> str:
+def _offer(board: BoardDescription) -> str:
     labels = ", ".join(each.label for each in board.inputs if each.label)
     listed = f" ({printable(labels)})" if labels else ""
     return f"It has inputs 1 to {len(board.inputs)}{listed}; choose with --channels NAME=INPUT,..."

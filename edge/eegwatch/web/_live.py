@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass, replace
 
 from eegwatch.alarms.status import Alarm, Status
-from eegwatch.core.view import SignalView
+from eegwatch.core.signal.view import SignalView
 from eegwatch.events import AlarmEvent, AlarmKind, AlarmState, Phase, Verdict
 from eegwatch.outputs.base import AllControls, Update
 from eegwatch.web._audience import Audience

@@ -8,8 +8,8 @@ from eegwatch.channels import electrode
 from eegwatch.events import Profile, Quality
 from eegwatch.outputs import wording
 from eegwatch.outputs.backlog import stamp
-from eegwatch.outputs.patterns import RHYTHMS
-from eegwatch.outputs.sounds import sound_of
+from eegwatch.outputs.sound.patterns import RHYTHMS
+from eegwatch.outputs.sound.sounds import sound_of
 from eegwatch.web._head import place
 from eegwatch.web._live import Snapshot
 

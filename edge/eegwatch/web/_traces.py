@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from eegwatch.core.view import SignalView
+from eegwatch.core.signal.view import SignalView
 from eegwatch.dsp import emd
 from eegwatch.samples import MAX_CHANNELS, RATE, Counts, Montage, to_microvolts
 

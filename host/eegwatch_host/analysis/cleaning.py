@@ -5,9 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from eegwatch.errors import ChannelError, RecordingError
+from eegwatch.errors import ChannelError, RecordingError, warn
 from eegwatch.recordings import Recording
-from eegwatch.recordings.contents import warn
 from eegwatch.samples import Floats
 from eegwatch_host.analysis import ica
 from eegwatch_host.analysis.edf import write_pieces
@@ -121,7 +120,7 @@ class _ByIca:
         ]
         sources = ica.separate(np.hstack(kept))
         roles = ica.eye_sources(sources, names, reference)
-        chosen = [source for source, role in roles.items() if role is ica.Role.BLINK]
+        chosen = [source for source, role in roles.items() if role is ica.ComponentRole.BLINK]
         self._projection = sources.mixing[:, chosen] @ sources.unmixing[chosen]
         self.account = f"{len(chosen)} of {len(sources.unmixing)} ICA sources as blinks"
 

@@ -13,9 +13,10 @@ from typing import IO
 
 import numpy as np
 
+from eegwatch.errors import warn
 from eegwatch.recordings import Annotation, Recording
-from eegwatch.recordings.contents import GAP_MARK, PIECE_VALUES, warn
-from eegwatch.recordings.edf_header import FIELD_WIDTHS
+from eegwatch.recordings.contents import GAP_MARK, PIECE_VALUES
+from eegwatch.recordings.edf.header import FIELD_WIDTHS
 from eegwatch.samples import Floats
 from eegwatch_host.analysis.signals import bridged, runs
 from eegwatch_host.saving import replacing

@@ -5,15 +5,14 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from eegwatch.errors import DatasetError
+from eegwatch.errors import DatasetError, warn
 from eegwatch.recordings import ReadOptions
-from eegwatch.recordings.contents import warn
 from eegwatch_host.analysis.conditions import Contrast, Distance, Place, compare
 from eegwatch_host.analysis.study import MOST_TRIALS, Design, Study, study
 from eegwatch_host.datasets import Classes, Dataset, Skipped, read_dataset
 from eegwatch_host.learning.target import labels_of
+from eegwatch_host.parallel.processes import run_all
 from eegwatch_host.tables import aligned
-from eegwatch_host.workers import run_all
 
 Table = list[tuple[str, ...]]
 

@@ -29,7 +29,7 @@ _HORIZONTAL = re.compile(r"\bH\W?EO|EOG\W?H", re.IGNORECASE)
 _OPPOSED = 0.2  # correlation, with opposite signs on the two sides
 
 
-class Role(StrEnum):
+class ComponentRole(StrEnum):
     BLINK = "blink"
     EYE_MOVEMENT = "eye movement"
 
@@ -69,7 +69,9 @@ def separate(samples: Floats, seed: int = 0) -> Sources:
     return Sources(unmixing, (correlations * sizes).T, unmixing @ centred, correlations)
 
 
-def eye_sources(sources: Sources, names: Sequence[str], eog: str | None = None) -> dict[int, Role]:
+def eye_sources(
+    sources: Sources, names: Sequence[str], eog: str | None = None
+) -> dict[int, ComponentRole]:
     """Of each channel at the eyes, the source that is most like it, if it behaves as eyes do."""
     roles = {}
     for channel in at_the_eyes(names, eog):
@@ -78,11 +80,11 @@ def eye_sources(sources: Sources, names: Sequence[str], eog: str | None = None) 
         if abs(row[channel]) < _AT_THE_EYES:
             continue
         if _is_sideways(row, names):
-            roles[source] = Role.EYE_MOVEMENT
+            roles[source] = ComponentRole.EYE_MOVEMENT
         elif abs(stats.skew(activity)) > _ONE_SIDED or stats.kurtosis(activity) > _SPARSE:
-            roles[source] = Role.BLINK
+            roles[source] = ComponentRole.BLINK
         elif kind_of(names[channel]) is Kind.EOG:
-            roles[source] = Role.EYE_MOVEMENT
+            roles[source] = ComponentRole.EYE_MOVEMENT
     return dict(sorted(roles.items()))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from eegwatch.core.cleaning import Cleaner
+from eegwatch.core.signal.cleaning import Cleaner
 from eegwatch.dsp import FilterBank
 from eegwatch.features.extraction import Extraction
 from eegwatch.recordings import resample

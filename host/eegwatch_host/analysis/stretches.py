@@ -17,7 +17,7 @@ _MOST_VALUES = 2**22
 _THINNED_VALUES = 2**21
 
 
-class Stretch(NamedTuple):
+class PaddedStretch(NamedTuple):
     samples: Floats  # (channels, n) with the margins, and with NaN in gaps
     start: int  # the number of the first of them in the recording
     own: slice  # those that are not margin
@@ -25,7 +25,7 @@ class Stretch(NamedTuple):
 
 def stretches(
     recording: Recording, names: Sequence[str], rate: float, margin: float = MARGIN
-) -> Iterator[Stretch]:
+) -> Iterator[PaddedStretch]:
     """Their own parts follow each other, and make up the whole."""
     around = round(margin * rate)
     length = max(min(round(SECONDS * rate), _MOST_VALUES // len(names)), around, 1)
@@ -36,13 +36,13 @@ def stretches(
         count += piece.shape[1]
         while count > before + length + around:
             samples, stop = np.hstack(held), before + length
-            yield Stretch(samples[:, : stop + around], start, slice(before, stop))
+            yield PaddedStretch(samples[:, : stop + around], start, slice(before, stop))
             held, before = [samples[:, stop - around :]], around
             start, count = start + stop - around, held[0].shape[1]
-    yield Stretch(np.hstack(held), start, slice(before, count))
+    yield PaddedStretch(np.hstack(held), start, slice(before, count))
 
 
-def thinned(stretch: Stretch, filtered: Floats, total: float) -> Floats:
+def thinned(stretch: PaddedStretch, filtered: Floats, total: float) -> Floats:
     """Evenly spaced samples of a stretch: fewer, the more the recording has in `total`."""
     step = int(total * len(filtered) // _THINNED_VALUES) + 1
     return filtered[:, stretch.own][:, ::step].copy()

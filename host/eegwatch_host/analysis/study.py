@@ -41,7 +41,7 @@ class Study:
     recording: LabelledRecording
     channels: tuple[str, ...]
     correlations: Floats  # (sources, channels)
-    eyes: dict[int, ica.Role]
+    eyes: dict[int, ica.ComponentRole]
     target: int | None  # None with no occipital channel
     excerpt: Floats  # (sources, n) at `RATE`
     trials: list[Trial]

@@ -78,7 +78,7 @@ def evaluate(
     if szcore:
         check_folder(szcore, szcore)
 
-    from eegwatch_host import tasks
+    from eegwatch_host import pipeline
     from eegwatch_host.recipes import find_recipe
 
     job = job_of(paths, options, read_options, to_stdout=not as_json)
@@ -89,7 +89,7 @@ def evaluate(
             raise click.UsageError("--csv needs a whole alarm. Train this one, and give --model.")
         result = job.learn(chosen, validate=True, build=bool(report))
     else:
-        settings = tasks.settings_for(
+        settings = pipeline.settings_for(
             Profile(profile) if profile else None, model, baseline, options
         )
         _check_szcore(szcore, settings.profile is Profile.BEDSIDE)
@@ -99,7 +99,7 @@ def evaluate(
         result.write_csv(csv)
         say_written(csv)
     if szcore:
-        tasks.write_szcore(result.outcome, szcore)
+        pipeline.write_szcore(result.outcome, szcore)
         say_written(szcore)
 
 

@@ -62,9 +62,9 @@ def report(
     """
     from eegwatch.alarms.escalation import Limits
     from eegwatch.text import printable
-    from eegwatch_host.report import Replay, write_report
+    from eegwatch_host.report import ReplayOptions, write_report
 
-    replay = Replay(profile, model, baseline, channels, eog, read_options)
+    replay = ReplayOptions(profile, model, baseline, channels, eog, read_options)
     limits = Limits(prolonged_minutes=long_minutes) if long_minutes else None
     for written in write_report(
         path,

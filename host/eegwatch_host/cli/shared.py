@@ -16,7 +16,7 @@ from eegwatch_host.options import FOLDS, Options
 if TYPE_CHECKING:
     from eegwatch.recordings import ReadOptions
     from eegwatch_host.datasets.data import Data
-    from eegwatch_host.jobs import Job
+    from eegwatch_host.experiment import Job
     from eegwatch_host.scoring.summary import Outcome
 
 _Command = Callable[..., None]
@@ -122,7 +122,7 @@ def job_of(
     paths: Sequence[Path], options: Options, read_options: "ReadOptions", to_stdout: bool
 ) -> "Job":
     """What was understood goes ahead of the figures, if they are printed as text."""
-    from eegwatch_host.jobs import Job
+    from eegwatch_host.experiment import Job
 
     def tell(text: str) -> None:
         click.echo(text + "\n" * to_stdout, err=not to_stdout)
@@ -140,7 +140,7 @@ def show(
     provenance: dict[str, Any] | None = None,
 ) -> None:
     """Print the figures, and write the report if one is wanted."""
-    from eegwatch_host.jobs import Result
+    from eegwatch_host.experiment import Result
 
     result = Result(outcome, data, options, provenance or {})
     if text := json.dumps(result.to_json()) if as_json else result.to_text():

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
-from eegwatch.errors import DatasetError
+from eegwatch.errors import DatasetError, warn
 from eegwatch.events import Profile
-from eegwatch.record import list_runs
 from eegwatch.recordings import ReadOptions
-from eegwatch.recordings.contents import warn
+from eegwatch.storage import list_runs
 from eegwatch_host.datasets import Dataset, LabelledRecording, read_dataset
 from eegwatch_host.datasets.marks import Hour, hours_of
 

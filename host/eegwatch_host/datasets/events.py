@@ -8,9 +8,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from eegwatch.errors import RecordingError
-from eegwatch.recordings.cells import decimal_mark, is_comment, is_missing, to_number
-from eegwatch.recordings.contents import warn
+from eegwatch.errors import RecordingError, warn
+from eegwatch.recordings.tables.cells import decimal_mark, is_comment, is_missing, to_number
 from eegwatch.text import printable, read_text
 from eegwatch_host.datasets.labelling import Labelling, without_signal_suffix
 from eegwatch_host.datasets.levels import levels_for

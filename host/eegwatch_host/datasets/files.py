@@ -4,7 +4,7 @@ import re
 from collections.abc import Container, Iterator
 from pathlib import Path
 
-from eegwatch.recordings.contents import warn
+from eegwatch.errors import warn
 from eegwatch.recordings.formats import (
     MAKERS_OWN,
     READERS,

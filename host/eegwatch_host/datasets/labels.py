@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from eegwatch.errors import warn
 from eegwatch.recordings import ReadOptions, Recording, open_recording
-from eegwatch.recordings.contents import warn
 from eegwatch.text import listed
 from eegwatch_host.datasets.labelling import Labelling, labellings
 from eegwatch_host.datasets.seizures import ASSUMED_SECONDS, Sorted, sort_out

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from eegwatch.recordings.contents import warn
+from eegwatch.errors import warn
 from eegwatch.text import plain, read_text
 
 _DEEPEST = 4  # folders: the root, the person, the session and eeg

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
-from eegwatch.errors import DatasetError, InputError, RecordingError
+from eegwatch.errors import DatasetError, InputError, RecordingError, warn
 from eegwatch.recordings import ReadOptions, open_recording
-from eegwatch.recordings.contents import warn
-from eegwatch.recordings.dialect import NotATableError
 from eegwatch.recordings.formats import TEXT_SUFFIXES, is_folder_recording, suffix_of
+from eegwatch.recordings.tables.dialect import NotATableError
 from eegwatch.sources.wires import needs_choosing
 from eegwatch.text import listed, printable
 from eegwatch_host.datasets.files import find_files, is_recording, looks_like_labels

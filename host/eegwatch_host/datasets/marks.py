@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from eegwatch.events import Verdict
-from eegwatch.record import Run, marked_spans
-from eegwatch.record.layout import HOUR_SECONDS
 from eegwatch.recordings import ReadOptions, open_recording
 from eegwatch.samples import Montage
+from eegwatch.storage import Run, marked_spans
+from eegwatch.storage.layout import HOUR_SECONDS
 from eegwatch_host.datasets import BACKGROUND, SEIZURE, LabelledRecording, Span, read_labels
 from eegwatch_host.datasets.labels import files_in, label_file
 

@@ -6,9 +6,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from eegwatch.errors import RecordingError
+from eegwatch.errors import RecordingError, warn
 from eegwatch.recordings import Recording
-from eegwatch.recordings.contents import warn
 from eegwatch.text import plain, printable, read_text
 from eegwatch_host.datasets.labelling import Labelling, named_by
 from eegwatch_host.datasets.spans import SEIZURE, Span

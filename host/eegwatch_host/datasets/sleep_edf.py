@@ -5,8 +5,8 @@ from pathlib import Path
 from string import ascii_lowercase
 
 from eegwatch.recordings import Recording
-from eegwatch.recordings.edf_annotations import read_annotations
-from eegwatch.recordings.edf_header import read_header
+from eegwatch.recordings.edf.annotations import read_annotations
+from eegwatch.recordings.edf.header import read_header
 from eegwatch_host.datasets.labelling import Labelling, named_by, without_signal_suffix
 from eegwatch_host.datasets.spans import Span
 

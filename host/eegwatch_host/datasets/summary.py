@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from eegwatch.errors import warn
 from eegwatch.recordings import ReadOptions, Recording, open_recording
-from eegwatch.recordings.contents import warn
 from eegwatch.sources.wires import UNPLACED
 from eegwatch.text import listed, printable
 from eegwatch_host.datasets.spans import SEIZURE, Span

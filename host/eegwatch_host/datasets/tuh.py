@@ -6,7 +6,7 @@ from pathlib import Path
 
 from eegwatch.errors import RecordingError
 from eegwatch.recordings import Recording
-from eegwatch.recordings.cells import is_comment
+from eegwatch.recordings.tables.cells import is_comment
 from eegwatch.text import printable, read_text
 from eegwatch_host.datasets.labelling import Labelling, named_by
 from eegwatch_host.datasets.spans import BACKGROUND, Span, joined, tidy

@@ -12,13 +12,14 @@ from pathlib import Path
 import numpy as np
 
 import eegwatch
-from eegwatch.core.baseline import Baseline
+from eegwatch.core.baseline.stored import Baseline
 from eegwatch.core.rows import RowTable, tabulate
 from eegwatch.features.extraction import Extraction
 from eegwatch.samples import Montage, SampleBlock
 
 MOST_BYTES = 4 * 2**30
-_CODE = ("samples.py", "core/**/*.py", "features/**/*.py", "dsp/*.py", "dsp/*.so", "dsp/*.pyd")
+_PACKAGES = ("channels", "core", "dsp", "features", "legacy")
+_CODE = ("samples.py", *(f"{name}/**/*.py" for name in _PACKAGES), "dsp/*.so", "dsp/*.pyd")
 
 
 def cached_rows(

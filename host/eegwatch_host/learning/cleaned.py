@@ -7,9 +7,9 @@ from typing import Self, cast
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from eegwatch.core.cleaning import Cleaner
 from eegwatch.core.rows import RowTable
-from eegwatch.core.wearer.common_mode import BATCH, reference_groups, separated_rows
+from eegwatch.core.seizure.common_mode import BATCH, reference_groups, separated_rows
+from eegwatch.core.signal.cleaning import Cleaner
 from eegwatch.events import Quality
 from eegwatch.features import catalogue
 from eegwatch.features.extraction import Extraction

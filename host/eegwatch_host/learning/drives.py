@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from eegwatch.core import calibration
-from eegwatch.core.baseline import Baseline
+from eegwatch.core.baseline import calibration
+from eegwatch.core.baseline.stored import Baseline
+from eegwatch.errors import warn
 from eegwatch.events import Profile
-from eegwatch.recordings.contents import warn
 from eegwatch_host.datasets import LabelledRecording
 from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.playback import Playback

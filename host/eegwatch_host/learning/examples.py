@@ -7,17 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from eegwatch.core.rows import RowTable
-from eegwatch.errors import DatasetError, RecordingError
+from eegwatch.errors import DatasetError, RecordingError, warn
 from eegwatch.events import AlarmKind, Profile
 from eegwatch.features.extraction import Extraction, Reference
-from eegwatch.recordings.contents import warn
 from eegwatch.samples import RATE, Floats, Mask
 from eegwatch.text import printable
 from eegwatch_host.arrays import Indices
 from eegwatch_host.datasets import LabelledRecording
 from eegwatch_host.learning import duplicates
-from eegwatch_host.learning.batch import for_recordings
 from eegwatch_host.learning.cache import cached_rows, trim_cache
+from eegwatch_host.learning.each_recording import for_recordings
 from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.target import NO_CLASS, Target
 

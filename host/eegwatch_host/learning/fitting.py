@@ -5,12 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from eegwatch import __version__
-from eegwatch.errors import DatasetError
-from eegwatch.recordings.contents import warn
+from eegwatch.errors import DatasetError, warn
 from eegwatch_host.arrays import Indices
 from eegwatch_host.learning.export import export
-from eegwatch_host.learning.form import E, Fitted, Recipe, Settings
-from eegwatch_host.workers import run_all
+from eegwatch_host.learning.recipe_protocol import E, Fitted, Settings, TrainingRecipe
+from eegwatch_host.parallel.processes import run_all
 
 
 class TooLittleError(DatasetError):
@@ -18,7 +17,7 @@ class TooLittleError(DatasetError):
 
 
 def fit_each(
-    recipe: Recipe[E], examples: E, trainings: Sequence[Indices], seed: int, jobs: int
+    recipe: TrainingRecipe[E], examples: E, trainings: Sequence[Indices], seed: int, jobs: int
 ) -> list[Fitted]:
     """A model with its thresholds for each training side. A fit that several need is made once."""
     calls = [(examples, among, seed, None) for among in trainings]
@@ -72,7 +71,7 @@ def _key(among: Indices, settings: Settings) -> object:
 
 
 def _learn(
-    recipe: Recipe[E], examples: E, among: Indices, seed: int, settings: Settings
+    recipe: TrainingRecipe[E], examples: E, among: Indices, seed: int, settings: Settings
 ) -> Fitted | None:
     try:
         return replace(recipe.learn(examples, among, seed, settings), rows=None)

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eegwatch.errors import DatasetError
-from eegwatch.recordings.contents import warn
+from eegwatch.errors import DatasetError, warn
 from eegwatch_host.arrays import Indices
 from eegwatch_host.learning.examples import Examples
 

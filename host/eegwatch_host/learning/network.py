@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from eegwatch.features.narrow import Singles
+from eegwatch.features.downsampled import Singles
 
 _PEAK_AT = 0.15  # share of the steps over which the learning rate rises
 _MOMENTA = (0.9, 0.99)

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain
 
-from eegwatch.core import calibration
-from eegwatch.core.baseline import Baseline
+from eegwatch.core.baseline import calibration
+from eegwatch.core.baseline.stored import Baseline
 from eegwatch.errors import DatasetError, ModelError
 from eegwatch.samples import RATE, Montage, SampleBlock
 from eegwatch_host.datasets import LabelledRecording, Span

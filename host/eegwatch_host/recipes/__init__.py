@@ -1,5 +1,5 @@
 """What to learn. A recipe made of the usual parts is a line in `methods`, or a user's TOML file.
-Any other is a module here, in the form of `learning.form.Recipe`, and a line below.
+Any other is a module here, in the form of `TrainingRecipe`, and a line below.
 """
 
 import importlib
@@ -11,12 +11,15 @@ from eegwatch.text import printable
 from eegwatch_host.recipes.methods import METHODS
 
 if TYPE_CHECKING:
-    from eegwatch_host.learning.form import Recipe
+    from eegwatch_host.learning.recipe_protocol import TrainingRecipe
 
 #: By name: its class, and what `--help` says, which must not need the extras that it imports.
 CODED = {
-    "bedside": ("bedside.Bedside", "The shipped seizure alarm; with a --record folder, your own"),
-    "driver": ("driver.Driver", "The shipped drowsiness alarm"),
+    "bedside": (
+        "bedside.BedsideRecipe",
+        "The shipped seizure alarm; with a --record folder, your own",
+    ),
+    "driver": ("driver.DriverRecipe", "The shipped drowsiness alarm"),
 }
 
 
@@ -25,7 +28,7 @@ def summaries() -> dict[str, str]:
     return {name: method.summary for name, method in METHODS.items()} | coded
 
 
-def find_recipe(name: str) -> "Recipe[Any]":
+def find_recipe(name: str) -> "TrainingRecipe[Any]":
     """A named recipe, or the one in a TOML file."""
     from eegwatch_host.recipes.classifier import WindowClassifier
     from eegwatch_host.recipes.method_file import read_method
@@ -34,7 +37,9 @@ def find_recipe(name: str) -> "Recipe[Any]":
         return WindowClassifier(METHODS[name.casefold()])
     if name.casefold() in CODED:
         module, cls = CODED[name.casefold()][0].split(".")
-        recipe: Recipe[Any] = getattr(importlib.import_module(f"{__name__}.{module}"), cls)()
+        recipe: TrainingRecipe[Any] = getattr(
+            importlib.import_module(f"{__name__}.{module}"), cls
+        )()
         return recipe
     if Path(name).suffix.casefold() != ".toml" and not Path(name).is_file():
         raise ConfigError(

@@ -8,8 +8,8 @@ from typing import Any, cast
 import numpy as np
 
 from eegwatch.core.rows import RowTable
-from eegwatch.core.seizure import RunningMean
-from eegwatch.core.wearer.tracker import Tracker
+from eegwatch.core.seizure.detector import RunningMean
+from eegwatch.core.seizure.tracker import Tracker
 from eegwatch.events import AlarmKind, Profile
 from eegwatch.features import catalogue
 from eegwatch.features.extraction import Extraction, Reference
@@ -18,12 +18,12 @@ from eegwatch.samples import MAX_CHANNELS, Floats
 from eegwatch_host.arrays import Indices
 from eegwatch_host.datasets import BACKGROUND, SEIZURE, Span
 from eegwatch_host.learning.cleaned import Cleaned
-from eegwatch_host.learning.form import ROWS_TO_CHECK
 from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.measurements import Measurement, select, stack
 from eegwatch_host.learning.playback import Playback
+from eegwatch_host.learning.recipe_protocol import ROWS_TO_CHECK
 from eegwatch_host.learning.spans import SEIZURES, labelled, merged, widened, within
-from eegwatch_host.recipes.detector import Detector
+from eegwatch_host.recipes.detector import DetectorRecipe
 from eegwatch_host.recipes.seizure import artefacts
 from eegwatch_host.recipes.seizure.examples import (
     ExampleWindows,
@@ -63,7 +63,7 @@ _MOST_BAGS, _MOST_SEIZURE_SECONDS = 2000, 400
 _PATIENTS_CALM = 8  # times as much: same head and same amplifier as the seizures
 
 
-class Bedside(Detector):
+class BedsideRecipe(DetectorRecipe):
     name = "bedside"
     summary = "the shipped seizure alarm: rhythm, shape and size against the wearer's background"
     profile = Profile.BEDSIDE

@@ -15,9 +15,9 @@ from eegwatch_host.datasets import LabelledRecording
 from eegwatch_host.learning.channel_choice import choose_channel
 from eegwatch_host.learning.examples import Examples, gather
 from eegwatch_host.learning.folds import Fold, Split, split, split_across, split_within
-from eegwatch_host.learning.form import ROWS_TO_CHECK, Fitted, Settings
 from eegwatch_host.learning.inputs import ChannelUse, Inputs
 from eegwatch_host.learning.predictions import model_rows, votes_of
+from eegwatch_host.learning.recipe_protocol import ROWS_TO_CHECK, Fitted, Settings
 from eegwatch_host.learning.target import Target
 from eegwatch_host.options import FOLDS, Options
 from eegwatch_host.recipes.estimators import CANDIDATES, balanced_sample, fit_pipeline

@@ -13,19 +13,19 @@ from eegwatch.features.extraction import Extraction
 from eegwatch.samples import Floats
 from eegwatch_host.arrays import Indices
 from eegwatch_host.datasets import LabelledRecording
-from eegwatch_host.learning.batch import for_recordings
 from eegwatch_host.learning.cache import trim_cache
 from eegwatch_host.learning.drives import playbacks_for
+from eegwatch_host.learning.each_recording import for_recordings
 from eegwatch_host.learning.fitting import TooLittleError
 from eegwatch_host.learning.folds import Fold, Split
-from eegwatch_host.learning.form import ROWS_TO_CHECK, Fitted, Settings
 from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.measurements import Measurement, PlaybackExamples, pooled_odds
 from eegwatch_host.learning.playback import Playback
+from eegwatch_host.learning.recipe_protocol import ROWS_TO_CHECK, Fitted, Settings
 from eegwatch_host.options import FOLDS, Options
 
 
-class Detector(ABC):
+class DetectorRecipe(ABC):
     """A recipe gives the four abstract methods, and may replace `fit` and `odds`."""
 
     name: str

@@ -10,12 +10,12 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from eegwatch.core.evidence import Evidence
-from eegwatch.core.places import occipital
-from eegwatch.core.wheel import BurstEvidence, ClosingEvidence, DriftEvidence
+from eegwatch.channels.places import occipital
+from eegwatch.core.drowsiness.driver_evidence import BurstEvidence, ClosingEvidence, DriftEvidence
 from eegwatch.events import AlarmKind, Profile, Sensitivity
 from eegwatch.features import catalogue
 from eegwatch.features.extraction import Extraction, Reference
+from eegwatch.legacy.evidence import Evidence
 from eegwatch.model import AlarmRule
 from eegwatch.model.recipe import Thresholds
 from eegwatch.samples import Floats
@@ -24,7 +24,7 @@ from eegwatch_host.learning.cache import cached_rows
 from eegwatch_host.learning.measurements import Measurement, draw, select, stack, usable_rows
 from eegwatch_host.learning.playback import Playback
 from eegwatch_host.learning.spans import ALERT, ASLEEP, DROWSY, labelled, near_presses, within
-from eegwatch_host.recipes.detector import Detector
+from eegwatch_host.recipes.detector import DetectorRecipe
 
 # What the model sees. The other features have a threshold each, and no weights.
 _DRIFT_FEATURES = ("vigilance", "eye-alpha")
@@ -48,7 +48,7 @@ class _Drive(Measurement):
     """It only places the thresholds on alpha, as the drivers' recordings have no amplitudes."""
 
 
-class Driver(Detector):
+class DriverRecipe(DetectorRecipe):
     name = "driver"
     summary = "the shipped drowsiness alarm: alpha bursts, STFT bands and EMD against a baseline"
     profile = Profile.DRIVER

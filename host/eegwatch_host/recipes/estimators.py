@@ -18,7 +18,7 @@ from sklearn.svm import SVC
 from eegwatch.samples import Floats, Mask
 from eegwatch_host.arrays import Indices
 from eegwatch_host.learning.folds import Fold
-from eegwatch_host.learning.form import Settings
+from eegwatch_host.learning.recipe_protocol import Settings
 from eegwatch_host.recipes.methods import Classifier, Method, Reduction
 
 #: KNN and an SVM keep training rows, so these bound a model's size and its time for a window.

@@ -9,8 +9,8 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.exceptions import NotFittedError
 
 from eegwatch.api import argument, hertz
-from eegwatch.core.cleaning import Cleaner
-from eegwatch.core.windows import Windows
+from eegwatch.core.signal.cleaning import Cleaner
+from eegwatch.core.signal.windows import Windows
 from eegwatch.errors import InputError
 from eegwatch.features import catalogue
 from eegwatch.features.extraction import STEP, Extraction, Reference
@@ -18,7 +18,7 @@ from eegwatch.features.window import Window
 from eegwatch.recordings import resample
 from eegwatch.samples import MAX_CHANNELS, RATE, Floats, Montage, SampleBlock, to_counts
 from eegwatch_host.recipes import find_recipe
-from eegwatch_host.recipes.bedside import Bedside
+from eegwatch_host.recipes.bedside import BedsideRecipe
 from eegwatch_host.recipes.classifier import WindowClassifier
 from eegwatch_host.recipes.methods import Classifier, Method
 from eegwatch_host.recipes.windowing import LONGEST_SEGMENT
@@ -99,7 +99,7 @@ def method_named(name: str | os.PathLike[str]) -> Method:
     recipe = find_recipe(os.fspath(name))
     if isinstance(recipe, WindowClassifier):
         return recipe.method
-    if not isinstance(recipe, Bedside):
+    if not isinstance(recipe, BedsideRecipe):
         raise InputError(_NOT_FOR_TRIALS.format(recipe.name))
     extraction = replace(recipe.extraction, reference=Reference.NONE)
     return Method(recipe.name, recipe.summary, extraction, Classifier.MLP)

@@ -19,7 +19,7 @@ from eegwatch.samples import Floats
 from eegwatch_host.arrays import Indices
 from eegwatch_host.learning.examples import Examples
 from eegwatch_host.learning.folds import Fold
-from eegwatch_host.learning.form import Fitted, Settings
+from eegwatch_host.learning.recipe_protocol import Fitted, Settings
 from eegwatch_host.recipes.classifier import WindowClassifier
 from eegwatch_host.recipes.estimators import balanced_rows, balanced_sample, calibrated
 from eegwatch_host.recipes.features import Features, method_named

@@ -8,7 +8,7 @@ import numpy as np
 from eegwatch import __version__
 from eegwatch.core import MonitorSettings
 from eegwatch.core.rows import RowTable
-from eegwatch.core.wearer.tracker import Tracker
+from eegwatch.core.seizure.tracker import Tracker
 from eegwatch.errors import DatasetError
 from eegwatch.events import Profile, Sensitivity
 from eegwatch.features import catalogue
@@ -17,14 +17,14 @@ from eegwatch.samples import Floats
 from eegwatch_host.datasets import LabelledRecording, Span
 from eegwatch_host.datasets.data import Data
 from eegwatch_host.datasets.marks import Hour
-from eegwatch_host.learning.batch import for_recordings
 from eegwatch_host.learning.cleaned import Cleaned
 from eegwatch_host.learning.drives import playbacks_for
+from eegwatch_host.learning.each_recording import for_recordings
 from eegwatch_host.learning.export import export
-from eegwatch_host.learning.form import ROWS_TO_CHECK
 from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.measurements import usable_rows
 from eegwatch_host.learning.playback import Playback
+from eegwatch_host.learning.recipe_protocol import ROWS_TO_CHECK
 from eegwatch_host.learning.spans import SEIZURES, labelled
 from eegwatch_host.options import Options
 from eegwatch_host.recipes.bedside import calm_spans

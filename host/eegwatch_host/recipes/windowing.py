@@ -4,9 +4,8 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import replace
 
-from eegwatch.errors import ConfigError
+from eegwatch.errors import ConfigError, warn
 from eegwatch.features.extraction import LONGEST_WINDOW, STEP, Extraction
-from eegwatch.recordings.contents import warn
 from eegwatch_host.datasets import LabelledRecording
 from eegwatch_host.options import Options
 from eegwatch_host.recipes.methods import Method

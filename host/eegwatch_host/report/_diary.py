@@ -9,7 +9,7 @@ from eegwatch.alarms.escalation import Limits
 from eegwatch.events import AlarmKind, Profile, Verdict
 from eegwatch.history.reading import History
 from eegwatch.history.stretch import Reason
-from eegwatch.record import DiaryEntry
+from eegwatch.storage import DiaryEntry
 from eegwatch_host.report._seizures import Seizure, Standing, list_seizures
 
 

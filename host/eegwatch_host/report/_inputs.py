@@ -8,14 +8,14 @@ from eegwatch.errors import InputError, RecordingError
 from eegwatch.events import Profile
 from eegwatch.history.reading import History, day_span, read_history
 from eegwatch.history.timeline import Timeline
-from eegwatch.record.layout import RunFiles
-from eegwatch.record.runs import names_runs
 from eegwatch.recordings import ReadOptions
 from eegwatch.recordings.formats import is_folder_recording
+from eegwatch.storage.layout import RunFiles
+from eegwatch.storage.runs import names_runs
 
 
 @dataclass(frozen=True)
-class Replay:
+class ReplayOptions:
     """How to run a recording through the monitor. None leaves the choice to `eegwatch run`."""
 
     profile: Profile | None = None
@@ -30,7 +30,7 @@ def is_recording(path: Path) -> bool:
     return not names_runs(path) or is_folder_recording(path)
 
 
-def read_input(path: Path, replay: Replay, first: date | None, last: date | None) -> History:
+def read_input(path: Path, replay: ReplayOptions, first: date | None, last: date | None) -> History:
     if is_recording(path):
         if first or last:
             raise InputError("--since and --until are for a record folder, not for one recording.")
@@ -50,7 +50,7 @@ def read_input(path: Path, replay: Replay, first: date | None, last: date | None
             f"{path} holds nothing that eegwatch recorded. Name a folder that --record wrote, "
             "or one recording."
         )
-    if replay != Replay():
+    if replay != ReplayOptions():
         raise InputError(
             "A record folder is reported as it happened, so it takes no options for watching. "
             "To judge its signal afresh, name one of its .bdf files."

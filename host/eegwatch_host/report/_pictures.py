@@ -10,7 +10,7 @@ from typing import NamedTuple
 from eegwatch.events import AlarmKind, Verdict
 from eegwatch.history.reading import History
 from eegwatch.history.stretch import Episode
-from eegwatch.history.timeline import Alarm, Timeline
+from eegwatch.history.timeline import PastAlarm, Timeline
 from eegwatch_host.pages import inline_figure
 from eegwatch_host.report._chart import draw_chart
 from eegwatch_host.report._spectrogram import make_spectrogram
@@ -48,7 +48,7 @@ class Pictures:
     left_out: int  # events for whose EEG there was no room
 
 
-def by_importance(alarms: Sequence[Alarm]) -> list[Alarm]:
+def by_importance(alarms: Sequence[PastAlarm]) -> list[PastAlarm]:
     return sorted(alarms, key=lambda alarm: _rank(alarm.episode, alarm.onset))
 
 

@@ -11,7 +11,6 @@ from eegwatch.core import Monitor
 from eegwatch.errors import InputError, ModelError
 from eegwatch.history.log_reader import Entry, read_events
 from eegwatch.history.stretch import Origin, Stretch
-from eegwatch.record.hour import lost_block
 from eegwatch.recordings import open_recording
 from eegwatch.samples import SampleBlock
 from eegwatch.service import Settings
@@ -19,6 +18,7 @@ from eegwatch.service.detection import make_monitor
 from eegwatch.service.opening import open_source
 from eegwatch.service.watch import Watch
 from eegwatch.sources.base import Source
+from eegwatch.storage.hour import lost_block
 
 
 class RewindingSignal:

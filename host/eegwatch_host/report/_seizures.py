@@ -10,8 +10,8 @@ from eegwatch.events import AlarmKind, Escalation, Profile, Verdict
 from eegwatch.history.export import alarm_file_name, entry_file_name
 from eegwatch.history.reading import History
 from eegwatch.history.timeline import Timeline
-from eegwatch.record.store import DiaryEntry, StoredEntry
-from eegwatch.record.store.rows import DOUBT_SECONDS
+from eegwatch.storage.store import DiaryEntry, StoredEntry
+from eegwatch.storage.store.rows import DOUBT_SECONDS
 from eegwatch_host.report._wording import anchor, length
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from eegwatch.events import AlarmKind, Verdict
 from eegwatch.history.export import alarm_file_name
 from eegwatch.history.stretch import Gap, Reason
-from eegwatch.history.timeline import Alarm, Timeline
+from eegwatch.history.timeline import PastAlarm, Timeline
 from eegwatch_host.datasets import SEIZURE, Span, write_events
 from eegwatch_host.report._diary import SeizureDiary
 from eegwatch_host.report._seizures import Standing
@@ -118,7 +118,7 @@ def _iso(time: datetime | None) -> str | None:
     return time.isoformat(timespec="seconds") if time else None
 
 
-def _row(alarm: Alarm) -> _Row:
+def _row(alarm: PastAlarm) -> _Row:
     episode, origin = alarm.episode, alarm.stretch.origin
     return (
         f"{alarm.onset:.2f}",

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from eegwatch.alarms.escalation import Limits
 from eegwatch.errors import InputError
-from eegwatch.record import Diary
+from eegwatch.storage import Diary
 from eegwatch_host.datasets.labels import files_in, label_file
 from eegwatch_host.report._diary import make_diary
-from eegwatch_host.report._inputs import Replay, is_recording, read_input
+from eegwatch_host.report._inputs import ReplayOptions, is_recording, read_input
 from eegwatch_host.report._page import About, write_html
 from eegwatch_host.report._tables import write_csv, write_diary_csv, write_szcore
 
@@ -16,7 +16,7 @@ from eegwatch_host.report._tables import write_csv, write_diary_csv, write_szcor
 def write_report(
     path: Path,
     out: Path,
-    replay: Replay | None = None,
+    replay: ReplayOptions | None = None,
     diary_csv: Path | None = None,
     *,
     since: date | None = None,
@@ -43,7 +43,7 @@ def write_report(
         _check_outputs([diary_csv], path, "--diary")
         outputs.append(diary_csv)
 
-    history = read_input(path, replay or Replay(), since, until)
+    history = read_input(path, replay or ReplayOptions(), since, until)
     timeline, diary = history.timeline, make_diary(history, limits)
     if diary_csv is not None and diary is None:
         raise InputError(

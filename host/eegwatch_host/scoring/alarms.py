@@ -9,21 +9,20 @@ from typing import Any
 import numpy as np
 
 from eegwatch.core import MonitorSettings
-from eegwatch.errors import DatasetError, InputError, ModelError
+from eegwatch.errors import DatasetError, InputError, ModelError, warn
 from eegwatch.events import Profile
 from eegwatch.features.extraction import Reference
-from eegwatch.recordings.contents import warn
 from eegwatch_host.datasets import LabelledRecording
 from eegwatch_host.datasets.szcore import events_paths
 from eegwatch_host.learning.drives import playbacks_for
 from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.playback import Playback
 from eegwatch_host.scoring import drowsiness, seizures
+from eegwatch_host.scoring.alarm_counts import Rules, Tally, found
 from eegwatch_host.scoring.cases import Case, cases_of
 from eegwatch_host.scoring.replay import Replay, write_seizures
 from eegwatch_host.scoring.replay import replay_all as replay_all
 from eegwatch_host.scoring.summary import Summary, channels_json, channels_line, data_line
-from eegwatch_host.scoring.tally import Rules, Tally, found
 from eegwatch_host.scoring.windows import ScoredWindows
 
 _RULES: dict[Profile, Rules] = {Profile.BEDSIDE: seizures, Profile.DRIVER: drowsiness}

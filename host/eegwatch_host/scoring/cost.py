@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegwatch.core.cleaning import Cleaner
 from eegwatch.core.scoring import Scorer
-from eegwatch.core.wearer.common_mode import reference_groups, separated_rows
-from eegwatch.core.windows import Windows
+from eegwatch.core.seizure.common_mode import reference_groups, separated_rows
+from eegwatch.core.signal.cleaning import Cleaner
+from eegwatch.core.signal.windows import Windows
 from eegwatch.features import catalogue
 from eegwatch.features.extraction import Extraction, Reference
 from eegwatch.features.window import Window

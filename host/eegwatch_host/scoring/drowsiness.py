@@ -23,9 +23,9 @@ from eegwatch_host.learning.spans import (
     widened,
     within,
 )
+from eegwatch_host.scoring.alarm_counts import Tally, after, delays_of, found, tally_windows
 from eegwatch_host.scoring.cases import Matches
 from eegwatch_host.scoring.replay import Replay
-from eegwatch_host.scoring.tally import Tally, after, delays_of, found, tally_windows
 
 CLASSES: tuple[str, str] = ("alert", "drowsy")
 _GRACE = 30.0  # seconds: a driver's alarm this near to sleep or closed eyes is not false

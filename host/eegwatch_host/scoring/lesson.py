@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from eegwatch.errors import DatasetError
-from eegwatch.record.kept import hash_of, keep_lesson, keep_model
 from eegwatch.recordings import ReadOptions
+from eegwatch.storage.kept import hash_of, keep_lesson, keep_model
 from eegwatch_host.datasets.data import Data
 from eegwatch_host.datasets.marks import Hour
-from eegwatch_host.learning.batch import batch
+from eegwatch_host.learning.each_recording import batch
 from eegwatch_host.options import Options
 from eegwatch_host.recipes.personal import need_marks, train_personal
 from eegwatch_host.scoring.personal import Finding, compare

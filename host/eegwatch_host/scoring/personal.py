@@ -12,9 +12,9 @@ from eegwatch_host.datasets.data import Data
 from eegwatch_host.datasets.marks import Hour
 from eegwatch_host.options import Options
 from eegwatch_host.recipes.personal import has_marks, playback_of, train_personal
+from eegwatch_host.scoring.alarm_counts import found
 from eegwatch_host.scoring.alarms import AlarmEvaluation, judge, replay_all
 from eegwatch_host.scoring.summary import Summary
-from eegwatch_host.scoring.tally import found
 
 _LATER_SHARE = 1 / 3
 

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from eegwatch.samples import Floats
 from eegwatch_host.arrays import Indices
 from eegwatch_host.learning.target import NO_CLASS
+from eegwatch_host.scoring.alarm_counts import Rules
 from eegwatch_host.scoring.classes import ClassEvaluation
 from eegwatch_host.scoring.replay import NO_FOLD, Replay
-from eegwatch_host.scoring.tally import Rules
 
 
 @dataclass(frozen=True, eq=False)

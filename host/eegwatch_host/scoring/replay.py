@@ -15,7 +15,7 @@ from eegwatch.features.extraction import Reference
 from eegwatch.model import Model
 from eegwatch.samples import Floats, Mask
 from eegwatch_host.datasets import SEIZURE, Span, write_events
-from eegwatch_host.learning.batch import for_recordings
+from eegwatch_host.learning.each_recording import for_recordings
 from eegwatch_host.learning.playback import Playback
 from eegwatch_host.learning.spans import within
 from eegwatch_host.saving import replacing

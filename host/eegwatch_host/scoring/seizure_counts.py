@@ -10,8 +10,8 @@ from eegwatch.events import AlarmKind
 from eegwatch.samples import Floats
 from eegwatch_host.datasets import Span
 from eegwatch_host.learning.spans import SEIZURES, labelled
+from eegwatch_host.scoring.alarm_counts import Tally
 from eegwatch_host.scoring.replay import Replay
-from eegwatch_host.scoring.tally import Tally
 
 _BEFORE, _AFTER = 5.0, 10.0  # seconds around a seizure in which its alarm must begin
 _RESAMPLES = 2000

@@ -11,9 +11,9 @@ from timescoring.scoring import EventScoring
 from eegwatch.events import AlarmKind
 from eegwatch_host.datasets import BACKGROUND, SEIZURE, Span
 from eegwatch_host.learning.spans import SEIZURES, labelled, widened
+from eegwatch_host.scoring.alarm_counts import Tally, delays_of, overlap, tally_windows
 from eegwatch_host.scoring.cases import AFTER, BEFORE, Matches
 from eegwatch_host.scoring.replay import Replay
-from eegwatch_host.scoring.tally import Tally, delays_of, overlap, tally_windows
 
 CLASSES: tuple[str, str] = (BACKGROUND, SEIZURE)
 _SZCORE_RATE = 10  # Hz

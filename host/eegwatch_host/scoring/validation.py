@@ -6,23 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from eegwatch.core import MonitorSettings
+from eegwatch.errors import warn
 from eegwatch.events import Sensitivity
 from eegwatch.model import Model
-from eegwatch.recordings.contents import warn
 from eegwatch_host.datasets import LabelledRecording
 from eegwatch_host.learning.examples import Examples, gather
 from eegwatch_host.learning.fitting import model_file
 from eegwatch_host.learning.folds import Split
-from eegwatch_host.learning.form import Fitted
 from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.measurements import PlaybackExamples
 from eegwatch_host.learning.predictions import score_channels
+from eegwatch_host.learning.recipe_protocol import Fitted
 from eegwatch_host.learning.target import Target
 from eegwatch_host.options import Options
+from eegwatch_host.parallel.processes import run_all
 from eegwatch_host.scoring.alarms import AlarmEvaluation, judge, replay_all
 from eegwatch_host.scoring.classes import ClassEvaluation
 from eegwatch_host.scoring.replay import Replay
-from eegwatch_host.workers import run_all
 
 
 def score_folds(

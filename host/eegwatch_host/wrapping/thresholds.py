@@ -7,19 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from eegwatch.core.scoring import log_odds, pool
-from eegwatch.core.seizure import SeizureEvidence
-from eegwatch.errors import DatasetError
+from eegwatch.core.seizure.detector import SeizureEvidence
+from eegwatch.errors import DatasetError, warn
 from eegwatch.events import AlarmKind, Sensitivity
 from eegwatch.model.recipe import Thresholds
-from eegwatch.recordings.contents import warn
 from eegwatch.samples import Floats
 from eegwatch_host.datasets import Span
 from eegwatch_host.learning.spans import merged, widened
 from eegwatch_host.recipes.thresholds import tune_thresholds
+from eegwatch_host.scoring.alarm_counts import overlap
 from eegwatch_host.scoring.alarms import AlarmEvaluation
 from eegwatch_host.scoring.cases import AFTER, BEFORE
 from eegwatch_host.scoring.replay import Replay
-from eegwatch_host.scoring.tally import overlap
 
 #: In log-odds: a probability of 0.5, and one step to each side.
 EVEN_ODDS = {Sensitivity.LOW: 1.0, Sensitivity.NORMAL: 0.0, Sensitivity.HIGH: -1.0}

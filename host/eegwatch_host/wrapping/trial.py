@@ -5,11 +5,10 @@ from time import thread_time
 
 import numpy as np
 
-from eegwatch.errors import ModelError
+from eegwatch.errors import ModelError, warn
 from eegwatch.features.extraction import Extraction
 from eegwatch.model.onnx_file import Graph
 from eegwatch.recordings import resample
-from eegwatch.recordings.contents import warn
 from eegwatch.samples import MAX_CHANNELS, RATE, Floats
 from eegwatch_host.wrapping.graph import CONTRACT, reason
 
@@ -20,7 +19,7 @@ _TIMINGS = 3
 _TOLERANCE = 1e-3
 
 
-class Trial:
+class NetTrial:
     def __init__(self, serialised: bytes, path: Path, extraction: Extraction) -> None:
         self._path, self._hop = path, extraction.hop
         try:

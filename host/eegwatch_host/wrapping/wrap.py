@@ -20,13 +20,13 @@ from eegwatch.recordings.contents import MIN_RATE
 from eegwatch.samples import HIGHEST_RATE, MAX_CHANNELS
 from eegwatch.text import printable
 from eegwatch_host.datasets.data import Data
-from eegwatch_host.learning.batch import batch
+from eegwatch_host.learning.each_recording import batch
 from eegwatch_host.options import Options
 from eegwatch_host.saving import check_output, replacing
 from eegwatch_host.scoring import alarms, drowsiness, seizures
 from eegwatch_host.wrapping.graph import joined, load_net
 from eegwatch_host.wrapping.thresholds import EVEN_ODDS, thresholds_from
-from eegwatch_host.wrapping.trial import Trial
+from eegwatch_host.wrapping.trial import NetTrial
 
 _CLASSES = {AlarmKind.SEIZURE: seizures.CLASSES, AlarmKind.DROWSINESS: drowsiness.CLASSES}
 _MAX_BYTES = 250 * 2**20  # a little under what the monitor loads
@@ -98,7 +98,7 @@ def wrap_net(
     if loaded.ByteSize() > _MAX_BYTES:
         raise ModelError(f"{net.path} is over {_MAX_BYTES // 2**20} MB, the most for a model.")
     graph = joined(loaded, extraction.window, net.rate, net.samples)
-    trial = Trial(graph.SerializeToString(), net.path, extraction)
+    trial = NetTrial(graph.SerializeToString(), net.path, extraction)
     core_share = trial.core_share()
     trial.check_answers()
     provenance: dict[str, Any] = {

@@ -84,7 +84,7 @@ def emulate(
     Plays the recording FILE, or a synthetic wearer, from the moment that a host starts the stream.
     """
     from eegwatch.samples import MAX_CHANNELS, RATE
-    from eegwatch.sources.connection import Board
+    from eegwatch.sources.connection import BoardDescription
     from eegwatch.sources.wiring import Wiring
     from eegwatch.text import printable
     from eegwatch_hw.emulator import Emulator, Sketch
@@ -110,7 +110,9 @@ def emulate(
         source = Simulator(scenario or "rest", seed, wiring.montage)
     if "=" in "".join([*(channels or ()), eog or ""]) or (eog and channels and eog in channels):
         wiring = replace(wiring, channels=channels or source.montage.channels)
-        rows = wiring.rows(Board.of_ads1299("emulated board", RATE, MAX_CHANNELS * (1 + daisy)))
+        rows = wiring.rows(
+            BoardDescription.of_ads1299("emulated board", RATE, MAX_CHANNELS * (1 + daisy))
+        )
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)
     try:

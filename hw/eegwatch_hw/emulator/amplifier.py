@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eegwatch.link.cyton import turned_over
-from eegwatch.link.native import Input
+from eegwatch.link.native import AmplifierInput
 from eegwatch.samples import (
     FULL_SCALE,
     MICROVOLTS_PER_COUNT,
@@ -52,7 +52,7 @@ _TEST_CURRENT = TEST_CURRENT_NANOAMPS * _filtered_square_wave()
 @dataclass
 class Channel:
     gain: int = 24
-    input: int = Input.ELECTRODES
+    input: int = AmplifierInput.ELECTRODES
     on: bool = True
 
 
@@ -108,7 +108,7 @@ class Amplifier:
             elif fault.kind == "lead-off":
                 signal[rows], off[rows] = 24 * FULL_SCALE, True
         for row, channel in enumerate(self.channels):
-            if channel.input != Input.ELECTRODES:
+            if channel.input != AmplifierInput.ELECTRODES:
                 signal[row], off[row] = self._inside(channel, index) / MICROVOLTS_PER_COUNT, False
         for fault in faults:
             self._spoil(signal, fault)
@@ -140,7 +140,7 @@ class Amplifier:
     def _inside(self, channel: Channel, index: Floats) -> Floats:
         """Return microvolts from within the chip. Any input but the test signal is a short."""
         level = self._random.normal(_OFFSET_MICROVOLTS, NOISE_MICROVOLTS[channel.gain], len(index))
-        if channel.input == Input.TEST_SIGNAL:
+        if channel.input == AmplifierInput.TEST_SIGNAL:
             high = index % self.test_period < self.test_period / 2 if self.test_period else True
             level += np.where(high, 1, -1) * self.test_scale * TEST_MICROVOLTS
         return level

@@ -7,7 +7,7 @@ import numpy as np
 
 from eegwatch.link import cyton
 from eegwatch.link.cyton_accelerometer import G_PER_COUNT, READING_PERIOD
-from eegwatch.link.native import Input
+from eegwatch.link.native import AmplifierInput
 from eegwatch.samples import Counts, Mask, SampleBlock
 from eegwatch_hw.ads1299 import CYTON_TEST_SIGNALS, GAINS
 from eegwatch_hw.emulator.amplifier import Amplifier, Channel
@@ -126,7 +126,9 @@ class CytonBoard(Board):
             return "updating channel settings to default"
         if command == "0" or command in CYTON_TEST_SIGNALS:
             for channel in self.amplifier.channels:
-                channel.input = Input.SHORTED if command == "0" else Input.TEST_SIGNAL
+                channel.input = (
+                    AmplifierInput.SHORTED if command == "0" else AmplifierInput.TEST_SIGNAL
+                )
             if signal := CYTON_TEST_SIGNALS.get(command):
                 self.amplifier.test_scale, self.amplifier.test_period, self._config2 = signal
             return "Success: Configured internal test signal."

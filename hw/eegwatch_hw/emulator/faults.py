@@ -18,7 +18,7 @@ _PATTERN = re.compile(
 
 
 @dataclass(frozen=True)
-class Kind:
+class FaultKind:
     effect: str
     amount: float | None = None  # the default, if it takes one
     limits: tuple[float, float] = (0, math.inf)
@@ -31,33 +31,45 @@ class Kind:
 _SHARE = (0, 1)
 _BRIEFLY = (5, 4)
 KINDS = {
-    "drop-bytes": Kind("a share of the frames lose one byte", 0.01, _SHARE),
-    "flip-bytes": Kind("a share of the frames have one bit flipped", 0.01, _SHARE),
-    "lose-frames": Kind("a share of the frames never arrive", 0.01, _SHARE),
-    "lumps": Kind("bytes arrive in lumps, so many seconds apart", 0.5, (1 / RATE, 60)),
-    "stall": Kind("the link freezes, then everything arrives", span=_BRIEFLY, outage=True),
-    "silence": Kind("nothing gets through, either way", span=_BRIEFLY, outage=True),
-    "garbage": Kind("random bytes arrive instead of frames", span=_BRIEFLY, outage=True),
-    "unplug": Kind("the port vanishes; the board runs on", span=_BRIEFLY, outage=True),
-    "reset": Kind("the board restarts and waits for the host", span=(5, 0.5), outage=True),
-    "board-off": Kind("the Cyton, or a native board's ADC, has no power", outage=True),
-    "clock": Kind("the sample rate is off by so many percent", 4, (-90, 900)),
-    "mains": Kind("50 Hz hum of so many µV", 500, channel=True),
-    "mains60": Kind("60 Hz hum of so many µV", 500, channel=True),
-    "lead-off": Kind("the electrode is off, and drifts to the rail", channel=True),
-    "rails": Kind("the amplifier is stuck at its negative rail", channel=True),
-    "noisy": Kind("the amplifier adds noise of so many µV rms", 50, channel=True),
-    "dead": Kind("the amplifier reads zero", channel=True),
-    "gain": Kind("the true gain is so many times the stated one", 0.5, (0, 1000), channel=True),
-    "offset": Kind("the amplifier adds so many µV", 1000, (-(10**6), 10**6), channel=True),
-    "crosstalk": Kind("it picks up its neighbour, at so many dB", -30, (-200, 0), channel=True),
-    "impedance": Kind("the electrode has so many kΩ, and not 5", 50, (0, 10**5), channel=True),
-    "distortion": Kind("so many percent of third harmonic at 200 mV", 2, (0, 10), channel=True),
-    "low-pass": Kind("a generator's tone falls off above so many Hz", 30, (1, 10**6), channel=True),
-    "high-pass": Kind("a generator's tone falls off below so many Hz", 1, (0, 100), channel=True),
-    "cmrr": Kind("common mode is rejected by so many dB, and not 120", 60, (0, 200), channel=True),
-    "battery": Kind("a native board's battery starts with so many percent", 30, (0, 100)),
-    "drain": Kind("that battery loses so many percent an hour", 10, (0, 10**5)),
+    "drop-bytes": FaultKind("a share of the frames lose one byte", 0.01, _SHARE),
+    "flip-bytes": FaultKind("a share of the frames have one bit flipped", 0.01, _SHARE),
+    "lose-frames": FaultKind("a share of the frames never arrive", 0.01, _SHARE),
+    "lumps": FaultKind("bytes arrive in lumps, so many seconds apart", 0.5, (1 / RATE, 60)),
+    "stall": FaultKind("the link freezes, then everything arrives", span=_BRIEFLY, outage=True),
+    "silence": FaultKind("nothing gets through, either way", span=_BRIEFLY, outage=True),
+    "garbage": FaultKind("random bytes arrive instead of frames", span=_BRIEFLY, outage=True),
+    "unplug": FaultKind("the port vanishes; the board runs on", span=_BRIEFLY, outage=True),
+    "reset": FaultKind("the board restarts and waits for the host", span=(5, 0.5), outage=True),
+    "board-off": FaultKind("the Cyton, or a native board's ADC, has no power", outage=True),
+    "clock": FaultKind("the sample rate is off by so many percent", 4, (-90, 900)),
+    "mains": FaultKind("50 Hz hum of so many µV", 500, channel=True),
+    "mains60": FaultKind("60 Hz hum of so many µV", 500, channel=True),
+    "lead-off": FaultKind("the electrode is off, and drifts to the rail", channel=True),
+    "rails": FaultKind("the amplifier is stuck at its negative rail", channel=True),
+    "noisy": FaultKind("the amplifier adds noise of so many µV rms", 50, channel=True),
+    "dead": FaultKind("the amplifier reads zero", channel=True),
+    "gain": FaultKind(
+        "the true gain is so many times the stated one", 0.5, (0, 1000), channel=True
+    ),
+    "offset": FaultKind("the amplifier adds so many µV", 1000, (-(10**6), 10**6), channel=True),
+    "crosstalk": FaultKind(
+        "it picks up its neighbour, at so many dB", -30, (-200, 0), channel=True
+    ),
+    "impedance": FaultKind("the electrode has so many kΩ, and not 5", 50, (0, 10**5), channel=True),
+    "distortion": FaultKind(
+        "so many percent of third harmonic at 200 mV", 2, (0, 10), channel=True
+    ),
+    "low-pass": FaultKind(
+        "a generator's tone falls off above so many Hz", 30, (1, 10**6), channel=True
+    ),
+    "high-pass": FaultKind(
+        "a generator's tone falls off below so many Hz", 1, (0, 100), channel=True
+    ),
+    "cmrr": FaultKind(
+        "common mode is rejected by so many dB, and not 120", 60, (0, 200), channel=True
+    ),
+    "battery": FaultKind("a native board's battery starts with so many percent", 30, (0, 100)),
+    "drain": FaultKind("that battery loses so many percent an hour", 10, (0, 10**5)),
 }
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from eegwatch.link import native
-from eegwatch.link.native import Command, Hello, Input, Status
+from eegwatch.link.native import AmplifierInput, Hello, NativeCommand, ReplyStatus
 from eegwatch.link.runs import COUNTER_PERIOD
 from eegwatch.samples import RATE, Counts, Mask, SampleBlock
 from eegwatch_hw.ads1299 import CYTON_LEAD_OHMS, GAINS
@@ -25,12 +25,12 @@ class NativeBoard(Board):
     _heard = b""
     _stream = 0
     _lead_off = 1
-    _source: int = Input.ELECTRODES
+    _source: int = AmplifierInput.ELECTRODES
 
     def boot(self) -> bytes:
         self.amplifier.reset()
-        self.streaming, self._lead_off, self._source = False, 1, Input.ELECTRODES
-        return self._hello(0, Status.OK)
+        self.streaming, self._lead_off, self._source = False, 1, AmplifierInput.ELECTRODES
+        return self._hello(0, ReplyStatus.OK)
 
     def hear(self, data: bytes, powered: bool) -> bytes:
         *commands, rest = _COMMAND.split(self._heard + data)
@@ -40,7 +40,7 @@ class NativeBoard(Board):
             body = bytes.fromhex("".join(f"{nibble & 15:x}" for nibble in nibbles))
             if native.is_intact(body):
                 replies += self._hello(
-                    body[0], self._obey(*body[:-4]) if powered else Status.NO_ADC
+                    body[0], self._obey(*body[:-4]) if powered else ReplyStatus.NO_ADC
                 )
         return replies
 
@@ -60,31 +60,33 @@ class NativeBoard(Board):
         battery, self._battery_frame = self._battery_frame, b""
         return [battery, *frames] if battery else frames
 
-    def _obey(self, *words: int) -> Status:
+    def _obey(self, *words: int) -> ReplyStatus:
         channels = self.amplifier.channels
         match words:
-            case (Command.HELLO,):
+            case (NativeCommand.HELLO,):
                 pass
-            case (Command.START, stream) if stream:
+            case (NativeCommand.START, stream) if stream:
                 if not (self.streaming and stream == self._stream):
                     self._stream = stream
                     self._start()
-            case (Command.STOP,) | (Command.REPL,):
+            case (NativeCommand.STOP,) | (NativeCommand.REPL,):
                 self.streaming = False
-            case (Command.SET, gain, source, (0 | 1) as lead_off) if (
-                gain in GAINS and source in list(Input)
+            case (NativeCommand.SET, gain, source, (0 | 1) as lead_off) if (
+                gain in GAINS and source in list(AmplifierInput)
             ):
                 self._set(gain, source, lead_off)
-            case (Command.TEST_SIGNAL, chosen) if chosen:
-                self._set(channels[0].gain, Input.TEST_SIGNAL, 0)
+            case (NativeCommand.TEST_SIGNAL, chosen) if chosen:
+                self._set(channels[0].gain, AmplifierInput.TEST_SIGNAL, 0)
                 for row, channel in enumerate(channels):
-                    channel.input = Input.TEST_SIGNAL if chosen >> row & 1 else Input.SHORTED
-            case (Command.TEST_CURRENT, chosen) if chosen:
-                self._set(channels[0].gain, Input.ELECTRODES, 0)
+                    channel.input = (
+                        AmplifierInput.TEST_SIGNAL if chosen >> row & 1 else AmplifierInput.SHORTED
+                    )
+            case (NativeCommand.TEST_CURRENT, chosen) if chosen:
+                self._set(channels[0].gain, AmplifierInput.ELECTRODES, 0)
                 self.amplifier.test_currents = {r for r in range(len(channels)) if chosen >> r & 1}
             case _:
-                return Status.BAD_COMMAND
-        return Status.OK
+                return ReplyStatus.BAD_COMMAND
+        return ReplyStatus.OK
 
     def _set(self, gain: int, source: int, lead_off: int) -> None:
         self.streaming, self._source, self._lead_off = False, source, lead_off
@@ -92,8 +94,8 @@ class NativeBoard(Board):
         for channel in self.amplifier.channels:
             channel.gain, channel.input = gain, source
 
-    def _hello(self, answers: int, status: Status) -> bytes:
-        channels, found = self.amplifier.channels, status != Status.NO_ADC
+    def _hello(self, answers: int, status: ReplyStatus) -> bytes:
+        channels, found = self.amplifier.channels, status != ReplyStatus.NO_ADC
         return Hello(
             answers=answers,
             status=status,

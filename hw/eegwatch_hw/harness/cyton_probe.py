@@ -10,9 +10,9 @@ from eegwatch.errors import DeviceError
 from eegwatch.link import cyton, daisy
 from eegwatch.link.cyton import END_OF_REPLY, CytonDecoder
 from eegwatch.link.cyton_driver import CytonDriver, names_daisy, require_usable, switch_off_unused
-from eegwatch.link.native import Input
+from eegwatch.link.native import AmplifierInput
 from eegwatch.link.port import Port
-from eegwatch.link.runs import Run
+from eegwatch.link.runs import SampleRun
 from eegwatch.samples import RATE
 from eegwatch_hw.ads1299 import CYTON_LEAD_OHMS, CYTON_TEST_SIGNALS, filter_gain
 from eegwatch_hw.harness.probe import REPLY_SECONDS, UnsupportedTestError, no_reply, reads
@@ -21,7 +21,11 @@ _STOP_AT, _ASK_AT = 0.25, 0.5  # seconds into the handshake; a native board has 
 _GIVE_UP_AT = 1.5
 _SETTLE_SECONDS = 0.2  # for packets under way, and so that commands never run together
 _DUMP_SECONDS = 5.0
-_SELECT = {Input.ELECTRODES: b"", Input.SHORTED: b"0", Input.TEST_SIGNAL: b"-"}
+_SELECT = {
+    AmplifierInput.ELECTRODES: b"",
+    AmplifierInput.SHORTED: b"0",
+    AmplifierInput.TEST_SIGNAL: b"-",
+}
 _REGISTER = re.compile(rb"^\s*(\w+), [0-9A-F]{2}, ([0-9A-F]{2})\b", re.MULTILINE | re.IGNORECASE)
 _DEFAULTS, _TEST_INPUT = "060110", "065110"
 _NO_CURRENT, _ELECTRODE_CURRENT = "00", "01"  # the P side, then the N side, which has the electrode
@@ -82,18 +86,18 @@ class CytonProbe:
     def select(self, rows: Sequence[int]) -> None:
         self._used = rows
 
-    def begin(self, source: Input) -> None:
+    def begin(self, source: AmplifierInput) -> None:
         self._switch_to(source)
         self._start()
 
     def begin_test_signal(self, row: int) -> None:
-        self._switch_to(Input.TEST_SIGNAL)  # which starts the chip's generator
-        self._ask(_SELECT[Input.SHORTED])
+        self._switch_to(AmplifierInput.TEST_SIGNAL)  # which starts the chip's generator
+        self._ask(_SELECT[AmplifierInput.SHORTED])
         self._ask_optional(f"x{cyton.SETTING_KEYS[row]}{_TEST_INPUT}X")
         self._start()
 
     def begin_test_current(self) -> None:
-        self._switch_to(Input.ELECTRODES)
+        self._switch_to(AmplifierInput.ELECTRODES)
         self._set_currents({cyton.SETTING_KEYS[row]: _ELECTRODE_CURRENT for row in self._used})
         self._start()
 
@@ -107,7 +111,7 @@ class CytonProbe:
         version = _VERSION.search(self._ask(b"V", REPLY_SECONDS / 2))
         return None if version is None else version[0].decode()
 
-    def _switch_to(self, source: Input) -> None:
+    def _switch_to(self, source: AmplifierInput) -> None:
         self._stop()
         self._set_currents({})
         self._ask(b"d")
@@ -146,7 +150,7 @@ class CytonProbe:
         self._stream, self._text, self.restarted = self._decoder.stream + 1, b"", False
         self._port.write(b"b")
 
-    def decode(self, data: bytes) -> list[Run]:
+    def decode(self, data: bytes) -> list[SampleRun]:
         runs = self._decoder.feed(data)
         if runs and self._lead_in is None:
             self._lead_in = self._decoder.skipped

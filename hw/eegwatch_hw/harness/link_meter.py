@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from eegwatch.link.runs import COUNTER_PERIOD, Run
+from eegwatch.link.runs import COUNTER_PERIOD, SampleRun
 from eegwatch.samples import RATE, Floats, SampleBlock
 from eegwatch_hw.harness.limits import DEFAULT_LIMITS, CheckLimits
 from eegwatch_hw.harness.results import Curves
@@ -37,7 +37,7 @@ class LinkMeter:
         self._silences, self._recent_silences = np.zeros((2, STALL_MS))
         self._stretch_began = 0.0
         self._quiet_since = self._looked = 0.0
-        self._last: Run | None = None
+        self._last: SampleRun | None = None
         # For each window, the arrival that was least late: its time, and the samples up to it.
         self._times, self._positions = array("d"), array("d")
         self._window_ends = self._stream_began = 0.0
@@ -52,7 +52,7 @@ class LinkMeter:
         """Note that samples should be coming from now on."""
         self._quiet_since = self._looked = now
 
-    def note(self, runs: list[Run], now: float) -> None:
+    def note(self, runs: list[SampleRun], now: float) -> None:
         self._note_counters()
         if runs:
             self._note_arrival(runs[-1], now)
@@ -115,7 +115,7 @@ class LinkMeter:
                 self._counted[name] = count
                 self._incidents[name].add(round(self.seconds))
 
-    def _note_arrival(self, run: Run, now: float) -> None:
+    def _note_arrival(self, run: SampleRun, now: float) -> None:
         silence, last = self._silence_ms(), self._last
         if silence < STALL_MS:
             self._note_wait(silence, now - self._quiet_since)

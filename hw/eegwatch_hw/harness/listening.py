@@ -9,9 +9,9 @@ import numpy as np
 
 from eegwatch.errors import DeviceError, EegwatchError
 from eegwatch.link.driver import finished
-from eegwatch.link.timeline import Timeline
+from eegwatch.link.timeline import SampleTimeline
 from eegwatch.samples import MICROVOLTS_PER_COUNT
-from eegwatch.sources.connection import Board, Connection
+from eegwatch.sources.connection import BoardDescription, Connection
 from eegwatch.sources.wiring import Wiring
 from eegwatch_hw.harness import rows
 from eegwatch_hw.harness.limits import CheckLimits
@@ -55,7 +55,7 @@ class Listening:
         if meter.seconds and self._wired:
             report.curves["spectrum"] = meter.spectra([row for _, row in self._wired])
 
-    def _choose(self, board: Board) -> list[int]:
+    def _choose(self, board: BoardDescription) -> list[int]:
         self._board = board
         if self._wiring is not None:
             self._wired = self._wiring.settled(board).locate(board)
@@ -63,7 +63,7 @@ class Listening:
 
     def _listen(self, link: LinkMeter, meter: SignalMeter, end: float) -> None:
         """Goes on through unplugging, which is counted."""
-        timeline, is_open = Timeline(len(self._board.inputs), self._board.rate), True
+        timeline, is_open = SampleTimeline(len(self._board.inputs), self._board.rate), True
         link.expect(time.monotonic())
         while time.monotonic() < end:
             try:
@@ -78,7 +78,9 @@ class Listening:
                 time.sleep(_RETRY_SECONDS)
                 link.note([], time.monotonic())
 
-    def _capture(self, timeline: Timeline, link: LinkMeter, meter: SignalMeter, end: float) -> None:
+    def _capture(
+        self, timeline: SampleTimeline, link: LinkMeter, meter: SignalMeter, end: float
+    ) -> None:
         connection = self._connection
         units = [[each.microvolts or MICROVOLTS_PER_COUNT] for each in self._board.inputs]
         to_counts = np.array(units) / MICROVOLTS_PER_COUNT

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 
 from eegwatch.errors import DeviceError
 from eegwatch.link.native import (
-    Command,
+    AmplifierInput,
     Hello,
-    Input,
+    NativeCommand,
     NativeDecoder,
-    Status,
+    ReplyStatus,
     encode_command,
 )
 from eegwatch.link.native_driver import NativeDriver, at_gain_24, new_stream, require_usable
 from eegwatch.link.port import Port
-from eegwatch.link.runs import Run
+from eegwatch.link.runs import SampleRun
 from eegwatch_hw.ads1299 import filter_gain
 from eegwatch_hw.harness.probe import REPLY_SECONDS, UnsupportedTestError, no_reply, reads
 
 _REPEAT_SECONDS = 0.5
-_SINGLE_INPUT_TESTS = (Command.TEST_SIGNAL, Command.TEST_CURRENT)
+_SINGLE_INPUT_TESTS = (NativeCommand.TEST_SIGNAL, NativeCommand.TEST_CURRENT)
 _OLD_FIRMWARE = "The board's firmware lacks the command for it. Flash the one that came with this."
 
 
@@ -37,7 +37,7 @@ class NativeProbe:
         self._greeter = NativeDriver(port)
         self._decoder = NativeDecoder()
         self._stream = self._skipped_before = 0
-        self._early: list[Run | Hello] = []
+        self._early: list[SampleRun | Hello] = []
 
     @property
     def rate(self) -> float:
@@ -63,14 +63,14 @@ class NativeProbe:
     def select(self, rows: Sequence[int]) -> None:
         self._selected = rows
 
-    def begin(self, source: Input) -> None:
-        self._start_after(Command.SET, self.gain, source, 1)
+    def begin(self, source: AmplifierInput) -> None:
+        self._start_after(NativeCommand.SET, self.gain, source, 1)
 
     def begin_test_signal(self, row: int) -> None:
-        self._start_after(Command.TEST_SIGNAL, 1 << row)
+        self._start_after(NativeCommand.TEST_SIGNAL, 1 << row)
 
     def begin_test_current(self) -> None:
-        self._start_after(Command.TEST_CURRENT, sum(1 << row for row in self._selected))
+        self._start_after(NativeCommand.TEST_CURRENT, sum(1 << row for row in self._selected))
 
     def gain_at(self, hertz: float) -> float:
         return filter_gain(hertz, self.rate)
@@ -78,34 +78,34 @@ class NativeProbe:
     def ask_firmware(self) -> str | None:
         return self.firmware
 
-    def _start_after(self, command: Command, *arguments: int) -> None:
+    def _start_after(self, command: NativeCommand, *arguments: int) -> None:
         if command in _SINGLE_INPUT_TESTS and self.firmware is None:
             raise UnsupportedTestError(_OLD_FIRMWARE)
         self._stream = new_stream(self._stream)
         self._ask(command, *arguments)
-        self._ask(Command.START, self._stream)
+        self._ask(NativeCommand.START, self._stream)
         self.restarted, self._skipped_before = False, self._decoder.skipped
 
-    def decode(self, data: bytes) -> list[Run]:
+    def decode(self, data: bytes) -> list[SampleRun]:
         items, self._early = self._early + self._decoder.feed(data), []
         self.restarted |= any(isinstance(item, Hello) and not item.stream for item in items)
         return [
             at_gain_24(item, self.gain)
             for item in items
-            if isinstance(item, Run)
+            if isinstance(item, SampleRun)
             and (item.stream, len(item.counts)) == (self._stream, self.inputs)
         ]
 
     def restore(self) -> str:
         found = self._greeter.hello
-        now = self._ask(Command.SET, found.gain, found.input, found.lead_off)
+        now = self._ask(NativeCommand.SET, found.gain, found.input, found.lead_off)
         if (now.gain, now.input, now.lead_off) != (found.gain, found.input, found.lead_off):
             raise DeviceError("The board did not take its settings back. Switch it off and on.")
         if found.stream:
-            self._ask(Command.START, new_stream(self._stream, found.stream))
+            self._ask(NativeCommand.START, new_stream(self._stream, found.stream))
         return "as found"
 
-    def _ask(self, command: Command, *arguments: int) -> Hello:
+    def _ask(self, command: NativeCommand, *arguments: int) -> Hello:
         """Send a command again and again until its reply comes, which the protocol allows."""
         for _ in range(round(REPLY_SECONDS / _REPEAT_SECONDS)):
             self._port.write(encode_command(command, *arguments))
@@ -113,7 +113,10 @@ class NativeProbe:
                 items = self._decoder.feed(data)
                 for i, item in enumerate(items):
                     if isinstance(item, Hello) and item.answers == command:
-                        if command in _SINGLE_INPUT_TESTS and item.status == Status.BAD_COMMAND:
+                        if (
+                            command in _SINGLE_INPUT_TESTS
+                            and item.status == ReplyStatus.BAD_COMMAND
+                        ):
                             raise UnsupportedTestError(_OLD_FIRMWARE)
                         require_usable(item, self._port.name)
                         self._early = items[i + 1 :]

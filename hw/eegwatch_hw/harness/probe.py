@@ -6,9 +6,9 @@ from typing import Protocol
 
 from eegwatch.errors import DeviceError
 from eegwatch.link.driver import Greeter
-from eegwatch.link.native import Input
+from eegwatch.link.native import AmplifierInput
 from eegwatch.link.port import Port
-from eegwatch.link.runs import Run
+from eegwatch.link.runs import SampleRun
 
 #: Far more often than the monitor reads, so that times of arrival mean something.
 POLL_SECONDS = 0.004
@@ -58,7 +58,7 @@ class Probe(Greeter, Protocol):
     def select(self, rows: Sequence[int]) -> None:
         """Only these inputs have electrodes."""
 
-    def begin(self, source: Input) -> None:
+    def begin(self, source: AmplifierInput) -> None:
         """Switch every input to the source, and start a new stream."""
 
     def begin_test_signal(self, row: int) -> None:
@@ -73,7 +73,7 @@ class Probe(Greeter, Protocol):
     def ask_firmware(self) -> str | None:
         """Return the firmware's version. It may stop the stream."""
 
-    def decode(self, data: bytes) -> list[Run]:
+    def decode(self, data: bytes) -> list[SampleRun]:
         """Return the samples in these bytes, as counts at gain 24."""
 
     def restore(self) -> str:

@@ -9,11 +9,11 @@ from eegwatch.events import Profile
 from eegwatch.link.driver import UnansweredError, finished, handshake
 from eegwatch.link.hobby import DRIVERS as HOBBY_DRIVERS
 from eegwatch.link.port import BAUD, Port
-from eegwatch.link.survey import advise
+from eegwatch.link.port_scan import advise
 from eegwatch.samples import DEFAULT_MONTAGE
 from eegwatch.sources.address import is_url
 from eegwatch.sources.connecting import connection_to
-from eegwatch.sources.connection import Board
+from eegwatch.sources.connection import BoardDescription
 from eegwatch.sources.wiring import Wiring
 from eegwatch_hw.harness import rows
 from eegwatch_hw.harness.cyton_probe import CytonProbe
@@ -97,7 +97,7 @@ def _identify(port: Port, protocol: str) -> Probe:
 
 def _wired_inputs(probe: Probe, plan: Plan, port_name: str) -> dict[int, str]:
     """Return the inputs that have an electrode or the generator, with any names they were given."""
-    board = Board.of_ads1299(f"{probe.name} on {port_name}", probe.rate, probe.inputs)
+    board = BoardDescription.of_ads1299(f"{probe.name} on {port_name}", probe.rate, probe.inputs)
     if plan.channels and (plan.operator or plan.electrodes != 0):
         return {row: name for name, row in Wiring(plan.channels).locate(board)}
     if plan.operator:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 
 from eegwatch.errors import EegwatchError
 from eegwatch.link.port import Port, PortLostError
-from eegwatch.link.timeline import Timeline
+from eegwatch.link.timeline import SampleTimeline
 from eegwatch.samples import SampleBlock
 from eegwatch_hw.harness.link_meter import LinkMeter
 from eegwatch_hw.harness.probe import POLL_SECONDS, Probe
@@ -32,7 +32,7 @@ class Receiver:
         samples: float = math.inf,
     ) -> None:
         """Hand each block to `take`, until the seconds have passed or the samples have come."""
-        timeline, began = Timeline(self._probe.inputs, self._probe.rate), time.monotonic()
+        timeline, began = SampleTimeline(self._probe.inputs, self._probe.rate), time.monotonic()
         if streaming := self._begin(begin):
             began = time.monotonic()
         self._link.expect(began)
@@ -83,7 +83,10 @@ class Receiver:
             pass  # the rows will show what is missing
 
     def _receive(
-        self, timeline: Timeline, take: Callable[[SampleBlock], None], goes_on: Callable[[], bool]
+        self,
+        timeline: SampleTimeline,
+        take: Callable[[SampleBlock], None],
+        goes_on: Callable[[], bool],
     ) -> None:
         link, probe, damaged_before = self._link, self._probe, self._link.damaged
         try:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from eegwatch.errors import EegwatchError
-from eegwatch.link.native import Input
+from eegwatch.link.native import AmplifierInput
 from eegwatch.link.port import Port
 from eegwatch.samples import DEFAULT_MONTAGE
 from eegwatch_hw.ads1299 import TEST_CURRENT_HERTZ
@@ -44,7 +44,7 @@ class BoardSession:
         self._limits: CheckLimits = report.limits
         self._link = LinkMeter(probe.rate, self._limits)
         self._receiver = Receiver(port, probe, self._link)
-        self._meters: dict[Input, SignalMeter] = {}
+        self._meters: dict[AmplifierInput, SignalMeter] = {}
         self._later_rows: list[Row] = []
         probe.select(wired)
 
@@ -53,7 +53,7 @@ class BoardSession:
         cut_short = []
         try:
             if self._probe.deaf:
-                self._listen(Input.ELECTRODES, seconds)
+                self._listen(AmplifierInput.ELECTRODES, seconds)
                 cut_short = [Row("completed", "no", "", "yes", _DEAF)]
             else:
                 self._take_steps(seconds)
@@ -68,18 +68,18 @@ class BoardSession:
         report.rows += [*rows.link_rows(link, self._limits), *self._signal_rows()]
         report.rows += [*self._later_rows, settings, *cut_short]
         report.curves["loss"] = link.loss_curve()
-        if (shorted := self._meters.get(Input.SHORTED)) and shorted.seconds:
+        if (shorted := self._meters.get(AmplifierInput.SHORTED)) and shorted.seconds:
             report.curves["spectrum"] = shorted.spectra(self._inputs())
-        if (test := self._meters.get(Input.TEST_SIGNAL)) and test.seconds:
+        if (test := self._meters.get(AmplifierInput.TEST_SIGNAL)) and test.seconds:
             report.curves["test signal"] = test.traces(self._inputs())
 
     def _take_steps(self, seconds: float) -> None:
         if self._electrodes:
-            self._listen(Input.ELECTRODES, seconds)
-            self._listen(Input.SHORTED, _SHORTED_SECONDS)
+            self._listen(AmplifierInput.ELECTRODES, seconds)
+            self._listen(AmplifierInput.SHORTED, _SHORTED_SECONDS)
         else:  # open inputs say nothing, so a bare board is soaked with them shorted
-            self._listen(Input.SHORTED, seconds + _SHORTED_SECONDS)
-        self._listen(Input.TEST_SIGNAL, _TEST_SECONDS)
+            self._listen(AmplifierInput.SHORTED, seconds + _SHORTED_SECONDS)
+        self._listen(AmplifierInput.TEST_SIGNAL, _TEST_SECONDS)
         if len(self._inputs()) > 1:
             self._if_supported("crosstalk", self._measure_crosstalk)
         if self._electrodes:
@@ -89,7 +89,7 @@ class BoardSession:
         with contextlib.suppress(EegwatchError):
             self._report.firmware = self._probe.ask_firmware()
 
-    def _listen(self, source: Input, seconds: float) -> None:
+    def _listen(self, source: AmplifierInput, seconds: float) -> None:
         probe = self._probe
         meter = self._meters[source] = SignalMeter(probe.inputs, probe.rate, self._link.seconds)
         self._receiver.listen(partial(probe.begin, source), seconds, meter.add)
@@ -119,7 +119,7 @@ class BoardSession:
 
     def _use_generator(self, operator: Operator) -> None:
         probe = self._probe
-        capture = partial(self._receiver.capture, partial(probe.begin, Input.ELECTRODES))
+        capture = partial(self._receiver.capture, partial(probe.begin, AmplifierInput.ELECTRODES))
         inputs = [row for row in self._inputs() if row in self._wired]
         steps = GeneratorSteps(capture, probe.gain_at, probe.rate, inputs)
         steps.run(operator)
@@ -147,15 +147,15 @@ class BoardSession:
 
     def _signal_rows(self) -> Iterator[Row]:
         inputs, gain, limits = self._inputs(), self._probe.gain, self._limits
-        if shorted := self._meters.get(Input.SHORTED):
+        if shorted := self._meters.get(AmplifierInput.SHORTED):
             yield from (rows.noise_row(shorted, row, gain, limits) for row in inputs)
             yield from (amplifier_rows.offset_row(shorted, row, gain, limits) for row in inputs)
-        if test := self._meters.get(Input.TEST_SIGNAL):
+        if test := self._meters.get(AmplifierInput.TEST_SIGNAL):
             yield from (rows.amplitude_row(test, row, limits) for row in inputs)
             yield from (rows.frequency_row(test, row, limits) for row in inputs)
             if len(inputs) > 1:
                 yield from amplifier_rows.match_rows(test, inputs, limits)
-        if electrodes := self._meters.get(Input.ELECTRODES):
+        if electrodes := self._meters.get(AmplifierInput.ELECTRODES):
             for make in (rows.hiss_row, rows.mains_row, rows.contact_row):
                 yield from (make(electrodes, row, limits) for row in self._electrodes)
 

@@ -6,7 +6,7 @@ from typing import ClassVar, Protocol
 
 from eegwatch.link.driver import HANDSHAKE_SECONDS
 from eegwatch.link.port import Port
-from eegwatch.link.runs import Run
+from eegwatch.link.runs import SampleRun
 
 #: Frames in a row that show a protocol. Noise does not make so many by chance.
 FRAMES_TO_AGREE = 8
@@ -24,7 +24,7 @@ class Decoder(Protocol):
     @property
     def frame_size(self) -> int: ...
 
-    def feed(self, data: bytes) -> list[Run]: ...
+    def feed(self, data: bytes) -> list[SampleRun]: ...
 
     def restart(self, stream: int) -> None:
         """Number the next samples as a stream after `stream`."""
@@ -76,7 +76,7 @@ class HobbyDriver(ABC):
         self._decoder, self.inputs, self.frame_size = decoder, decoder.inputs, decoder.frame_size
         return True
 
-    def receive(self, data: bytes) -> list[Run]:
+    def receive(self, data: bytes) -> list[SampleRun]:
         assert self._decoder is not None
         runs, self._early = self._decoder.feed(self._early + data), b""
         if runs:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from eegwatch.link.runs import Numbering, Run
+from eegwatch.link.runs import Numbering, SampleRun
 
 _LOOKAHEAD = 2  # bytes after a frame that its pattern may examine
 
@@ -24,7 +24,7 @@ class FrameDecoder:
         self._rest = b""
         self._has_begun = False
 
-    def feed(self, data: bytes) -> list[Run]:
+    def feed(self, data: bytes) -> list[SampleRun]:
         data = self._rest + data
         matches = list(self._frame.finditer(data))
         frames = b"".join([match[0] for match in matches])

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from eegwatch.link.hobby.base import FRAMES_TO_AGREE, HobbyDriver
-from eegwatch.link.runs import COUNTER_PERIOD, Run
+from eegwatch.link.runs import COUNTER_PERIOD, SampleRun
 from eegwatch.samples import Floats
 
 SYNC = b"\xaa\xaa"
@@ -48,7 +48,7 @@ class ThinkGearDecoder:
         self._junk = 0  # bytes since the last packet
         self._junk_start = b""
 
-    def feed(self, data: bytes) -> list[Run]:
+    def feed(self, data: bytes) -> list[SampleRun]:
         spans: list[tuple[int, list[bytes], list[bool]]] = []  # position, samples, off the skin
         due = None
         for payload in self._payloads(self._rest + data):
@@ -60,7 +60,7 @@ class ThinkGearDecoder:
                 self._position = due = (self._position + 1) % COUNTER_PERIOD
                 self._has_begun, self.summaries = True, 0
         return [
-            Run(self._stream, first, _counts(samples), np.array([off]), blind_to=1)
+            SampleRun(self._stream, first, _counts(samples), np.array([off]), blind_to=1)
             for first, samples, off in spans
         ]
 

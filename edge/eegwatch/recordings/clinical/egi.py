@@ -16,7 +16,7 @@ from eegwatch.errors import RecordingError
 from eegwatch.recordings.clinical.frames import Frames, find_frames
 from eegwatch.recordings.contents import EXPORT, Annotation, Contents, Signal, check_signal_count
 from eegwatch.recordings.options import ReadOptions
-from eegwatch.recordings.through_mne import open_raw, raw_contents
+from eegwatch.recordings.vendors.through_mne import open_raw, raw_contents
 from eegwatch.samples import Floats
 from eegwatch.text import decode_field
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from eegwatch.errors import RecordingError
-from eegwatch.recordings.contents import PIECE_VALUES, warn
+from eegwatch.errors import RecordingError, warn
+from eegwatch.recordings.contents import PIECE_VALUES
 from eegwatch.samples import Floats
 
 

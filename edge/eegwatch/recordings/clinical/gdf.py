@@ -14,7 +14,7 @@ from eegwatch.recordings.contents import (
     library_errors,
 )
 from eegwatch.recordings.options import ReadOptions
-from eegwatch.recordings.through_mne import open_raw, raw_contents
+from eegwatch.recordings.vendors.through_mne import open_raw, raw_contents
 from eegwatch.text import decode_field
 
 _HEADER_BYTES = 256  # and as many again for each channel

@@ -17,18 +17,11 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from eegwatch.channels import Kind
-from eegwatch.errors import RecordingError
+from eegwatch.errors import RecordingError, warn
 from eegwatch.recordings.clinical.frames import Frames, find_frames
 from eegwatch.recordings.clinical.pauses import Pause, find_pauses, true_time, with_pauses
 from eegwatch.recordings.companions import companion
-from eegwatch.recordings.contents import (
-    EXPORT,
-    Annotation,
-    Contents,
-    Signal,
-    check_signal_count,
-    warn,
-)
+from eegwatch.recordings.contents import EXPORT, Annotation, Contents, Signal, check_signal_count
 from eegwatch.recordings.options import ReadOptions
 from eegwatch.samples import Floats
 from eegwatch.text import decode_field, printable

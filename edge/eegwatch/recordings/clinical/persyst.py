@@ -12,18 +12,11 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from eegwatch.errors import RecordingError
+from eegwatch.errors import RecordingError, warn
 from eegwatch.recordings.clinical.frames import Frames, find_frames
 from eegwatch.recordings.clinical.pauses import find_pauses, true_note, with_pauses
 from eegwatch.recordings.companions import named_companion
-from eegwatch.recordings.contents import (
-    EXPORT,
-    Annotation,
-    Contents,
-    Signal,
-    check_signal_count,
-    warn,
-)
+from eegwatch.recordings.contents import EXPORT, Annotation, Contents, Signal, check_signal_count
 from eegwatch.recordings.options import ReadOptions
 from eegwatch.samples import Floats
 from eegwatch.text import plain, printable, read_text

@@ -11,15 +11,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from eegwatch.errors import ConfigError
+from eegwatch.errors import ConfigError, warn
 from eegwatch.events import AlarmKind, Profile, Sensitivity
-from eegwatch.record.disk import sync_folder
-from eegwatch.record.kept import kept_model
-from eegwatch.recordings.contents import warn
 from eegwatch.service import values
 from eegwatch.service.config import KEYS
 from eegwatch.service.settings import Settings, SpeakerSettings
 from eegwatch.sources.address import is_port, is_url
+from eegwatch.storage.disk import sync_folder
+from eegwatch.storage.kept import kept_model
 
 FORMAT = 1
 FILE_NAME = "page-settings.json"

@@ -11,8 +11,7 @@ from typing import Any
 from eegwatch.errors import ChannelError, ConfigError, InputError
 from eegwatch.events import AlarmKind, Profile, Sensitivity
 from eegwatch.model import Model, shipped_model
-from eegwatch.outputs.speaker import find_player
-from eegwatch.record.kept import hash_of, keep_model, kept_model
+from eegwatch.outputs.sound.speaker import find_player
 from eegwatch.service.detection import make_monitor
 from eegwatch.service.page import choices, phones
 from eegwatch.service.page.choices import Choices, Given
@@ -21,6 +20,7 @@ from eegwatch.service.page.models import describe_model
 from eegwatch.service.settings import Settings
 from eegwatch.sources.base import Source
 from eegwatch.sources.wiring import Wiring
+from eegwatch.storage.kept import hash_of, keep_model, kept_model
 from eegwatch.web import SettingsNews
 
 _KINDS = {

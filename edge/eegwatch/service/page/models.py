@@ -5,9 +5,9 @@ from typing import Any
 from eegwatch.core import MonitorSettings
 from eegwatch.events import Profile
 from eegwatch.model import shipped_model
-from eegwatch.record.kept import hash_of
 from eegwatch.service.detection import profile_of
 from eegwatch.service.settings import Settings
+from eegwatch.storage.kept import hash_of
 
 
 def describe_model(settings: Settings) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from eegwatch.alarms.status import Status
 from eegwatch.errors import EegwatchError
 from eegwatch.events import Verdict
 from eegwatch.outputs.base import Update
-from eegwatch.outputs.signals import on_signals
+from eegwatch.outputs.terminal.signals import on_signals
 from eegwatch.recordings import ReadOptions
 from eegwatch.samples import Montage
 from eegwatch.service.loop import RestartRequested, run

@@ -14,7 +14,7 @@ from aiohttp.typedefs import Handler
 
 from eegwatch.errors import EegwatchError, InputError
 from eegwatch.outputs.worker import explain
-from eegwatch.record.store import Store
+from eegwatch.storage.store import Store
 from eegwatch.web._connections import MAX_REQUEST_BYTES
 from eegwatch.web._live import Live
 from eegwatch.web._settings import PageSettings

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from aiohttp import web
 
 from eegwatch.events import AlarmKind, Verdict
-from eegwatch.record.store import DiaryEntry, Store, StoredAlarm, StoredEntry
+from eegwatch.storage.store import DiaryEntry, Store, StoredAlarm, StoredEntry
 from eegwatch.web._routes.common import (
     Context,
     Json,

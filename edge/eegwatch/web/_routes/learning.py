@@ -9,7 +9,7 @@ from pathlib import Path
 from aiohttp import web
 
 from eegwatch.events import AlarmKind, Profile
-from eegwatch.record.kept import read_lesson
+from eegwatch.storage.kept import read_lesson
 from eegwatch.web._processes import BACKGROUND, explain_failure, process
 from eegwatch.web._routes.common import Context, Json, json_response
 

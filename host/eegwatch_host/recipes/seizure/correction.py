@@ -9,8 +9,8 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from eegwatch.core.rows import RowTable
-from eegwatch.core.wearer.tracker import COMMON_MODE, LONE_CHANNEL
-from eegwatch.features.narrow import Singles
+from eegwatch.core.seizure.tracker import COMMON_MODE, LONE_CHANNEL
+from eegwatch.features.downsampled import Singles
 from eegwatch.samples import Floats
 from eegwatch_host.datasets import Span
 from eegwatch_host.learning.measurements import select, usable_rows

@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 
 from eegwatch.core.rows import RowTable
-from eegwatch.core.wearer import background
-from eegwatch.core.wearer.inputs import model_rows
-from eegwatch.features.narrow import Singles
+from eegwatch.core.seizure import background
+from eegwatch.core.seizure.inputs import model_rows
+from eegwatch.features.downsampled import Singles
 from eegwatch.samples import Floats, Mask
 from eegwatch_host.arrays import Indices
 from eegwatch_host.learning.measurements import Measurement

@@ -9,7 +9,7 @@ from onnx import helper, numpy_helper
 from scipy.special import expit
 
 from eegwatch.errors import ModelError
-from eegwatch.features.narrow import Singles
+from eegwatch.features.downsampled import Singles
 from eegwatch.model import Model, metadata
 from eegwatch.samples import Floats
 from eegwatch_host.learning import network
@@ -22,7 +22,7 @@ _LAYER = "layer{}"
 
 @dataclass(frozen=True, eq=False)
 class SeizureNet:
-    """Scores the rows of `eegwatch.core.wearer.inputs.model_rows`."""
+    """Scores the rows of `eegwatch.core.seizure.inputs.model_rows`."""
 
     #: An affine map of each half of a row. It sets the sizes against the background, and
     #: standardises.

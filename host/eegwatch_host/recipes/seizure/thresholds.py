@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.signal import find_peaks
 
-from eegwatch.core.wearer.tracker import HIGHEST
+from eegwatch.core.seizure.tracker import HIGHEST
 from eegwatch.events import Sensitivity
 from eegwatch.model.recipe import Thresholds
 from eegwatch.samples import Floats

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from eegwatch.core.rows import RowTable
-from eegwatch.core.wearer.background import REVISED_EVERY
-from eegwatch.core.wearer.tracker import Tracker
-from eegwatch.features.narrow import Singles
+from eegwatch.core.seizure.background import REVISED_EVERY
+from eegwatch.core.seizure.tracker import Tracker
+from eegwatch.features.downsampled import Singles
 from eegwatch_host.recipes.seizure.net import SeizureNet
 
 

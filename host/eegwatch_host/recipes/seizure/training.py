@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import expit
 
 from eegwatch.features import catalogue
+from eegwatch.features.downsampled import Singles
 from eegwatch.features.extraction import Extraction
-from eegwatch.features.narrow import Singles
 from eegwatch.features.seizure import OVERALL
 from eegwatch.samples import Floats
 from eegwatch_host.arrays import Indices

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
+from eegwatch.channels.sides import side
 from eegwatch.core.rows import RowTable
-from eegwatch.core.wearer.common_mode import reference_groups
+from eegwatch.core.seizure.common_mode import reference_groups
+from eegwatch.features.downsampled import Singles
 from eegwatch.features.extraction import Extraction
-from eegwatch.features.narrow import Singles
 from eegwatch.samples import RATE, TICK, Floats
-from eegwatch.sides import side
 from eegwatch_host.datasets import Span
 from eegwatch_host.learning.cleaned import Cleaned, table_of
 from eegwatch_host.recipes.seizure.artefacts import Artefact

@@ -1,0 +1,1 @@
+"""A driver's alert baseline: how it is taken, checked and stored."""

@@ -1,0 +1,1 @@
+"""The driver's detector: drowsiness and closed eyes."""

@@ -1,0 +1,1 @@
+"""The seizure detector, and what fits it to its wearer."""

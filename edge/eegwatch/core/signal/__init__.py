@@ -1,0 +1,1 @@
+"""From raw samples to clean windows, and whether they are EEG at all."""

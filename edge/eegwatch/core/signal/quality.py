@@ -1,0 +1,126 @@
+"""Judges half a second of each input: is this EEG, and if not, why not?
+
+The limits lie far outside real EEG, seizures included, so that a large seizure stays in the vote.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eegwatch.core.signal.contact import Contact
+from eegwatch.events import Quality
+from eegwatch.recordings.clipping import is_clipped_by_mains, mains_terms
+from eegwatch.samples import (
+    FULL_SCALE,
+    MICROVOLTS_PER_COUNT,
+    RATE,
+    TICK,
+    Counts,
+    Mask,
+    SampleBlock,
+    to_microvolts,
+)
+
+_MOST_LOST = 0.2  # share of a tick; bridging copes with less
+_RAIL = 0.98 * FULL_SCALE
+_MOST_RAILED = 0.1  # share of a tick; less is a glitch, which is repaired
+# The rest are microvolts.
+_FLAT_RANGE = 0.3  # a working ADS1299 with shorted inputs spans more
+_MAINS_RMS = 600  # a Cyton with good contact can pick up 400, which the notch removes
+_ARTEFACT_RMS = 3000  # twice the largest seizure seen
+_QUIET_RMS = 1.2  # the quietest scalp EEG seen has 2
+_HISS_RMS = 6.0  # up to here, white noise is taken for the amplifier's own
+_STEP_RANGE = 500
+
+_HISS_WHITENESS = 0.535  # slope over amplitude: 0.58 for filtered white noise, up to 0.5 for EEG
+_HISS_TICKS = 4
+
+_MAINS = mains_terms(TICK, RATE)
+_CLIPPING_MAINS_RMS = 30  # with less, no hum reaches any converter's rails
+
+
+def by_tick(samples: NDArray[Any]) -> NDArray[Any]:
+    """Rearrange (inputs, samples) as (ticks, inputs, TICK)."""
+    return np.ascontiguousarray(samples.reshape(len(samples), -1, TICK).swapaxes(0, 1))
+
+
+class Judge:
+    """`is_eeg` is false for an input such as an EOG, which may be very quiet. Those come last."""
+
+    def __init__(self, is_eeg: Mask) -> None:
+        self._is_eeg = is_eeg.tolist()
+        self._whiteness = [deque([0.0], _HISS_TICKS) for _ in is_eeg]
+        self.contact = Contact(sum(self._is_eeg))
+
+    def judge(self, tick: SampleBlock, repaired: Counts, filtered: Counts) -> list[Quality]:
+        """Return the quality of each input."""
+        return next(self.judge_ticks(tick, repaired, filtered))
+
+    def judge_ticks(
+        self, block: SampleBlock, repaired: Counts, filtered: Counts
+    ) -> Iterator[list[Quality]]:
+        """Measure a whole number of ticks at once, and yield the verdicts on each in turn."""
+        counts, repaired = by_tick(block.counts), by_tick(repaired)
+        signal = to_microvolts(by_tick(filtered))
+        signal -= signal.sum(axis=2, keepdims=True) / TICK
+        slopes = signal[..., 1:] - signal[..., :-1]
+        figures = (
+            by_tick(block.lead_off).sum(axis=2),
+            counts.max(axis=2),
+            counts.min(axis=2),
+            np.abs((repaired - repaired[..., :1]) @ _MAINS).max(axis=2),
+            np.vecdot(signal, signal),
+            np.vecdot(slopes, slopes),
+        )
+        lost = block.lost.reshape(-1, TICK).sum(axis=1).tolist()
+        # From here on there are few numbers, and plain Python is far cheaper than arrays.
+        for at, columns in enumerate(zip(*(figure.tolist() for figure in figures), strict=True)):
+            if lost[at] > _MOST_LOST * TICK:
+                self.contact.lose_sight()
+                yield [Quality.LOSS] * len(filtered)
+                continue
+            raw, rows = counts[at], zip(*columns, strict=True)
+            verdicts = [self._verdict(raw, row, *of_row) for row, of_row in enumerate(rows)]
+            rms = [math.sqrt(energy / TICK) for energy in columns[4]]
+            self.contact.revise(verdicts, rms, slopes[at])
+            yield verdicts
+
+    def _verdict(
+        self,
+        counts: Counts,
+        row: int,
+        samples_off: int,
+        highest: int,
+        lowest: int,
+        mains_counts: float,
+        energy: float,
+        slope_energy: float,
+    ) -> Quality:
+        rms, slope = math.sqrt(energy / TICK), math.sqrt(slope_energy / (TICK - 1))
+        whiteness = self._whiteness[row]
+        whiteness.append(slope / max(rms, _QUIET_RMS) if rms < _HISS_RMS else 0.0)
+        if samples_off > TICK / 2:
+            return Quality.LEAD_OFF
+        if max(highest, -lowest) > _RAIL and (abs(counts[row]) > _RAIL).mean() > _MOST_RAILED:
+            return Quality.RAILED
+        raw_range = (highest - lowest) * MICROVOLTS_PER_COUNT
+        if raw_range < _FLAT_RANGE:
+            return Quality.FLAT
+        mains = mains_counts * MICROVOLTS_PER_COUNT
+        if mains > _MAINS_RMS:
+            return Quality.MAINS
+        if mains > _CLIPPING_MAINS_RMS:
+            raw = to_microvolts(counts[row : row + 1])
+            if is_clipped_by_mains(raw, _MAINS)[0]:
+                return Quality.MAINS
+        if rms > _ARTEFACT_RMS:
+            return Quality.ARTEFACT
+        hisses = sum(whiteness) > _HISS_TICKS * _HISS_WHITENESS
+        if self._is_eeg[row] and (rms < _QUIET_RMS or hisses):
+            # With its steps cancelled, the ADC's test square wave has nothing left.
+            return Quality.ARTEFACT if raw_range > _STEP_RANGE + 3 * mains else Quality.NO_EEG
+        return Quality.GOOD

@@ -1,0 +1,1 @@
+"""Alarms and commands over MQTT, with discovery for Home Assistant."""

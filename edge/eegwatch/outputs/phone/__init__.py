@@ -1,0 +1,1 @@
+"""Push messages to phones, and the heartbeat to an outside service."""

@@ -1,1 +1,0 @@
-"""Getting a push to one address: its allowance, its retries and its thread."""

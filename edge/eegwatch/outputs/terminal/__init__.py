@@ -1,0 +1,1 @@
+"""Standard output, the status line, keys and signals."""

@@ -1,0 +1,1 @@
+"""EDF and BDF, as others write them and as eegwatch records them."""

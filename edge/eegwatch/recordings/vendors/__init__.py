@@ -1,0 +1,1 @@
+"""Formats of single makers and programs. Those of hospital systems are in `clinical`."""

@@ -1,0 +1,1 @@
+"""Keeps released import paths and calls working. Nothing in today's product uses it."""

@@ -1,0 +1,1 @@
+"""Runs independent tasks on several processes, or on a cluster."""

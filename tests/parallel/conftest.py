@@ -1,0 +1,1 @@
+from tests.learning.conftest import one_thread, people  # noqa: F401
