@@ -127,6 +127,7 @@ def _of(run: Run) -> dict[str, Any]:
     settings = {
         name: getattr(run, name) for name in ("profile", "baseline", "sensitivity", "background")
     }
+    settings["core_memory"] = getattr(run, "core_memory", None)
     return settings | {"model": run.model, "model_sha256": run.model_sha256, "folder": run.folder}
 
 

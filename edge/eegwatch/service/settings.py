@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from eegwatch.alarms.escalation import Limits
 from eegwatch.alarms.standby import StandbyBoard
@@ -79,6 +80,9 @@ class Settings:
     wearer: str | None = None  # the name on reports and exports
     web_boards: tuple[str, ...] = ()  # what the page offers beside the USB serial ports
     background: StoredBackground | None = field(default=None, repr=False)  # the last run's
+    #: For a replay: the `Monitor.memory` that the recorded run took over from the one before it.
+    core_memory: Mapping[str, Any] | None = field(default=None, repr=False)
+    time_zone: str | None = None  # such as Europe/Oslo; None: the computer's own
 
     def names_hardware(self) -> bool:
         """Whether the source could be a real device, unlike an emulator's pseudo-terminal."""
