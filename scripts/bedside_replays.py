@@ -8,7 +8,7 @@ from model_figures import folder, load
 from scipy.special import logit
 
 from eegwatch.core import MonitorSettings
-from eegwatch.core.seizure.detector import Trigger
+from eegwatch.core.seizure.evidence import Trigger
 from eegwatch.events import AlarmKind, Profile, Sensitivity
 from eegwatch.samples import RATE, Floats, SampleBlock, to_counts, to_microvolts
 from eegwatch_host.datasets import LabelledRecording, Span

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from eegwatch.core import Monitor, MonitorSettings
-from eegwatch.events import AlarmKind, Profile, Sensitivity
+from eegwatch.core import GapCondition, Monitor, MonitorSettings
+from eegwatch.events import AlarmKind, ConvulsionEvent, Profile, Sensitivity
 from eegwatch.samples import FULL_SCALE, RATE, Montage, SampleBlock
 from tests.core.signals import block_of, conditions, during, onsets, scores, simulated, watch
 
@@ -47,6 +47,37 @@ def test_any_samples_give_finite_scores(seed, channels, bits):
 def test_an_electrode_offset_leaves_no_trace_at_the_start(offset):
     eeg = simulated(12)
     np.testing.assert_allclose(scores(watch(eeg + offset)), scores(watch(eeg)), atol=0.01)
+
+
+@pytest.mark.parametrize(("one_lost_in", "is_gap"), [(1, True), (2, False)])
+def test_only_a_stretch_without_any_samples_is_a_gap(one_lost_in, is_gap):
+    block = block_of(simulated(30))
+    block.lost[during(5, 20)][::one_lost_in] = True
+    events = watch(block)
+    assert conditions(events) == [(12.0, "poor_signal", True), (25.5, "poor_signal", False)]
+    gaps = [event for event in events if isinstance(event, GapCondition)]
+    assert conditions(gaps) == (conditions(events) if is_gap else [])
+
+
+def test_a_gap_is_pending_until_its_last_tick_has_been_judged():
+    block, monitor, pending = block_of(simulated(2)), Monitor(Montage()), []
+    block.lost[100:260] = True
+    for span in pairwise([0, 90, 250, 255, 300, 375, 400]):
+        monitor.process(block.cut(*span))
+        pending.append(monitor.gap_is_pending)
+    assert pending == [False, False, True, True, False, False]
+
+
+@pytest.mark.parametrize("recalls", [True, False])
+def test_a_convulsion_is_found_across_a_restart_in_its_first_seconds(recalls):
+    shaking = np.random.default_rng(0).normal(0, 20_000, (6, 25 * RATE))
+    before, after = Monitor(Montage()), Monitor(Montage())
+    before.process(block_of(np.hstack([simulated(20), shaking[:, during(0, 5)]])))
+    memory = before.memory(with_contact=False)
+    assert "contact" not in memory
+    after.recall(memory if recalls else {"channels": memory["channels"]})
+    found = [e for e in after.process(block_of(shaking)) if isinstance(e, ConvulsionEvent)]
+    assert [event.channels for event in found] == ([Montage().channels] if recalls else [])
 
 
 def test_a_higher_sensitivity_gives_higher_scores():

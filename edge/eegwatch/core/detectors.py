@@ -1,17 +1,17 @@
-"""Small detectors of one shape: a step of the stream goes in; scores and conditions come out."""
+"""Picks a model's detector. Each takes a step of the stream, and returns scores and conditions."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Protocol
 
 from eegwatch.channels.places import occipital
-from eegwatch.core.drowsiness.detector import DrowsinessDetector
+from eegwatch.core.drowsiness.detector import DrowsinessDetector, PlainDrowsinessDetector
 from eegwatch.core.rows import Step
 from eegwatch.core.scoring import Scorer
 from eegwatch.core.seizure.detector import SeizureDetector
-from eegwatch.core.seizure.wearer_detector import WearerDetector
+from eegwatch.core.seizure.plain_detector import PlainSeizureDetector
 from eegwatch.events import AlarmKind, ClassEvent, Event, Sensitivity
-from eegwatch.features.extraction import Reference
-from eegwatch.model import Recipe
+from eegwatch.legacy import detectors as legacy
+from eegwatch.model import Generation, Recipe, generation_of
 from eegwatch.samples import Mask, Montage
 
 __all__ = ["Detector", "detectors_for", "eye_channels", "occipital"]
@@ -21,23 +21,30 @@ class Detector(Protocol):
     def update(self, step: Step) -> list[Event]: ...
 
 
+_DETECTORS: dict[
+    Generation, Callable[[Recipe, Scorer, Montage, Mapping[AlarmKind, Sensitivity]], Detector]
+] = {
+    Generation.BEDSIDE: SeizureDetector,
+    Generation.DRIVER: DrowsinessDetector,
+    Generation.PLAIN_SEIZURE: PlainSeizureDetector,
+    Generation.PLAIN_DROWSINESS: PlainDrowsinessDetector,
+    Generation.BEDSIDE_WITHOUT_BACKGROUND: legacy.BedsideWithoutBackground,
+    Generation.DRIVER_WITHOUT_BURSTS: legacy.DriverWithoutBursts,
+    Generation.DRIVER_WITHOUT_LID_SWINGS: legacy.DriverWithoutLidSwings,
+}
+
+
 def detectors_for(
     recipe: Recipe, scorer: Scorer, montage: Montage, sensitivity: Mapping[AlarmKind, Sensitivity]
 ) -> list[Detector]:
-    rule = recipe.alarm
-    if rule is None:
+    generation = generation_of(recipe)
+    if generation is Generation.CLASSIFIER:
         return [_Classifier(scorer, recipe.classes)]
-    if rule.kind is AlarmKind.SEIZURE:
-        level = sensitivity.get(rule.kind, Sensitivity.NORMAL)
-        adapts = recipe.extraction.reference is Reference.WEARER
-        return [
-            (WearerDetector if adapts else SeizureDetector)(recipe, scorer, montage.channels, level)
-        ]
-    return [DrowsinessDetector(recipe, scorer, montage, sensitivity)]
+    return [_DETECTORS[generation](recipe, scorer, montage, sensitivity)]
 
 
 def eye_channels(recipe: Recipe, montage: Montage) -> Mask:
-    """Which channels are watched for closed eyes."""
+    """Mark the channels that are watched for closed eyes."""
     return occipital(montage.channels) & bool(recipe.alarm and recipe.alarm.eyes_closed)
 
 

@@ -12,8 +12,8 @@ from eegwatch.core.baseline.stored import Baseline
 from eegwatch.core.detectors import detectors_for, eye_channels
 from eegwatch.core.rows import RowStream, Step
 from eegwatch.core.scoring import Scorer
+from eegwatch.core.seizure.detector import SeizureDetector
 from eegwatch.core.seizure.stored_background import StoredBackground
-from eegwatch.core.seizure.wearer_detector import WearerDetector
 from eegwatch.core.signal.cleaning import Tick
 from eegwatch.core.signal.coverage import Coverage
 from eegwatch.core.signal.view import SignalView
@@ -63,9 +63,9 @@ class Monitor:
         self._scorer = scorer = Scorer(self.model, montage)
         self._coverage = Coverage(montage, scorer.suffices, eye_channels(recipe, montage))
         self._detectors = detectors_for(recipe, scorer, montage, settings.sensitivity)
-        self._wearer = next((d for d in self._detectors if isinstance(d, WearerDetector)), None)
-        if self._wearer and settings.background:
-            self._wearer.restore(settings.background)
+        self._bedside = next((d for d in self._detectors if isinstance(d, SeizureDetector)), None)
+        if self._bedside and settings.background:
+            self._bedside.restore(settings.background)
         self._phase = Phase.STARTING
         self._quality = (Quality.GOOD,) * len(montage.inputs)
         self._ticks: deque[Tick] = deque(maxlen=_TICKS_IN_VIEW)
@@ -82,13 +82,27 @@ class Monitor:
         """Whether enough channels carry EEG at this moment."""
         return self._coverage.sees_enough
 
-    def memory(self) -> dict[str, Any]:
+    @property
+    def gap_is_pending(self) -> bool:
+        """Whether a gap reaches into the unfinished tick, so a `GapCondition` may yet come."""
+        return self._stream.gap_is_pending
+
+    def memory(self, with_contact: bool = True) -> dict[str, Any]:
         """Return what it has learnt of the wearer, as JSON values, for `recall` after a restart."""
-        return {"channels": list(self._montage.channels), "contact": self._stream.contact.memory()}
+        memory: dict[str, Any] = {
+            "channels": list(self._montage.channels),
+            "good_eeg": list(self._coverage.convulsion.recent_good_eeg),
+        }
+        if with_contact:
+            memory["contact"] = self._stream.contact.memory()
+        return memory
 
     def recall(self, memory: Mapping[str, Any]) -> None:
         """Take over an earlier monitor's `memory`, before the first block."""
-        if memory["channels"] == list(self._montage.channels):
+        if memory["channels"] != list(self._montage.channels):
+            return
+        self._coverage.convulsion.resume_after(memory.get("good_eeg", ()))
+        if "contact" in memory:
             self._stream.contact.recall(memory["contact"])
 
     @property
@@ -115,7 +129,7 @@ class Monitor:
     @property
     def background(self) -> StoredBackground | None:
         """What it has learnt of the wearer's ordinary EEG, if its model learns that."""
-        return self._wearer.background if self._wearer else None
+        return self._bedside.background if self._bedside else None
 
     def view(self) -> SignalView | None:
         """The last four seconds, or as many as there have been."""

@@ -66,6 +66,10 @@ class RowStream:
                 stored = baseline.of(montage)
                 self.calibrator.use(stored, calibrated(stored, extraction))
 
+    @property
+    def gap_is_pending(self) -> bool:
+        return self._cleaner.gap_is_pending
+
     def process(self, block: SampleBlock) -> Iterator[Step]:
         windowed = map(self._windowed, self._cleaner.process(block))
         if self._extraction.reference is Reference.WEARER:

@@ -1,5 +1,6 @@
-"""Puts a window's rows to the model, and pools the channels' answers into one."""
+"""Runs the model on a window's rows, and pools the channels' log-odds into one."""
 
+import math
 from typing import cast
 
 import numpy as np
@@ -20,8 +21,13 @@ def log_odds(probability: Floats) -> Floats:
     return np.asarray(np.log(probability / (1 - probability)))
 
 
+def score_of(margin: float) -> float:
+    """Map a margin in log-odds to a score from 0 to 1, on which the threshold is 0.5."""
+    return round((1 + math.tanh(margin / 2)) / 2, 6)
+
+
 def pool(kind: AlarmKind, odds: Floats, usable: Mask) -> Floats:
-    """One log-odds from those of the usable channels, along the last axis.
+    """Pool the log-odds of the usable channels along the last axis.
 
     Drowsiness is everywhere at once, so it takes the median. A seizure may show in a few channels
     only, but one channel alone is more often a bad electrode, so it takes the second highest.
@@ -37,6 +43,8 @@ def pool(kind: AlarmKind, odds: Floats, usable: Mask) -> Floats:
 
 
 class Scorer:
+    """A model that is tied to named channels takes them as one row. Any other takes one each."""
+
     def __init__(self, model: Model, montage: Montage) -> None:
         self._model = model
         self._channels = len(montage.channels)
@@ -57,15 +65,27 @@ class Scorer:
         return bool(usable.any() if self._tied is None else usable[self._tied].all())
 
     def suffices(self, usable: Mask) -> bool:
-        """Whether enough channels remain to trust silence: a third, or all that a model names."""
+        """Tell whether enough channels are usable: a third, or all that a tied model names."""
         return enough(usable) if self._tied is None else self.can_score(usable)
 
     def probabilities(self, rows: Floats | Singles, usable: Mask) -> Floats:
-        """(votes, classes): a vote from each usable channel, or one from a tied model."""
+        """Return (votes, classes): a vote for each usable channel, or one from a tied model."""
         rows = rows[usable] if self._tied is None else rows[self._tied].reshape(1, -1)
         votes = self._model.probabilities(cast(Floats, rows))
         self._latest = votes, usable if self._tied is None else self._tied
         return votes
+
+    def odds(self, rows: Floats | Singles, usable: Mask) -> Floats:
+        """Return each vote's log-odds of the alarm's class."""
+        recipe = self._model.recipe
+        assert recipe.alarm is not None
+        column = recipe.classes.index(recipe.alarm.label)
+        return log_odds(self.probabilities(rows, usable)[:, column])
+
+    def pooled_odds(self, rows: Floats, usable: Mask) -> float:
+        rule, odds = self._model.recipe.alarm, self.odds(rows, usable)
+        assert rule is not None
+        return float(pool(rule.kind, odds, np.ones(len(odds), bool)))
 
     def take_latest(self) -> Floats | None:
         """Return the votes since the last call as (channels, classes), if there were any.

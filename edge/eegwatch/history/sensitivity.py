@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from eegwatch.core.seizure.detector import SeizureEvidence, Trigger
+from eegwatch.core.seizure.evidence import SeizureEvidence, Trigger
 from eegwatch.events import AlarmKind, Sensitivity, Verdict
 from eegwatch.history.reading import History, night_of, read_history
 from eegwatch.history.stretch import Stretch
-from eegwatch.model import Recipe, load_model
+from eegwatch.model import Generation, Recipe, generation_of, load_model
 from eegwatch.samples import Floats
 from eegwatch.storage.kept import kept_model
 from eegwatch.storage.store.rows import DOUBT_SECONDS
@@ -73,7 +73,8 @@ def _alarms_at(
     assert rule is not None
     values = scores[1].clip(_SUREST, 1 - _SUREST)
     margins = np.log(values / (1 - values)) + rule.thresholds[used] - rule.thresholds[level]
-    trigger = SeizureEvidence(hop, 0) if rule.averaging is None else Trigger(hop)
+    is_plain = generation_of(recipe) is Generation.PLAIN_SEIZURE
+    trigger = SeizureEvidence(hop, 0) if is_plain else Trigger(hop)
     spans: list[tuple[float, float]] = []
     for onset, margin in zip(map(float, scores[0]), map(float, margins), strict=True):
         was_active = trigger.active

@@ -1,4 +1,4 @@
-"""Long blinks by their level, for models without `lid_swings`. Newer ones use `core.lids`.
+"""Long blinks by their level, for models without `lid_swings`. See `core.drowsiness.lids`.
 
 A closed lid holds that electrode at another voltage. The EEG's high-pass filter would lose this,
 so the raw samples are used. Which way and how far is learnt from the wearer's ordinary blinks.

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import onnxruntime
 
 from eegwatch.errors import ConfigError, ModelError
 from eegwatch.events import Profile
@@ -24,6 +23,8 @@ class Graph:
     """An ONNX classifier on one thread that sleeps between windows."""
 
     def __init__(self, serialised: bytes) -> None:
+        import onnxruntime  # only now: reports and exports read recipes, but run no model
+
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = 1
         options.inter_op_num_threads = 1
@@ -114,6 +115,10 @@ class Model:
 
 
 def load_model(path: Path | str) -> Model:
+    return Model(read_model(path), str(path))
+
+
+def read_model(path: Path | str) -> bytes:
     try:
         if (size := Path(path).stat().st_size) > _MAX_BYTES:
             raise ModelError(
@@ -121,12 +126,11 @@ def load_model(path: Path | str) -> Model:
                 f"{_MAX_BYTES // 2**20} MB. Check the path: it may be a recording."
             )
         with Path(path).open("rb") as file:
-            serialised = file.read(size or _MAX_BYTES)  # a pipe or a device has no size
+            return file.read(size or _MAX_BYTES)  # a pipe or a device has no size
     except OSError as error:
         raise ModelError(
             f"Cannot read the model {path}: {error.strerror}. Check the path."
         ) from error
-    return Model(serialised, str(path))
 
 
 def shipped_model(profile: Profile) -> Path:

@@ -15,21 +15,20 @@ Thresholds = Mapping[Sensitivity, float]
 
 @dataclass(frozen=True)
 class AlarmRule:
-    """Makes a model an alarm."""
+    """Makes a model an alarm. `generation_of` picks the detector by which fields are set."""
 
     kind: AlarmKind  # seizure or drowsiness
     label: str  # the class that means it
     thresholds: Thresholds  # on the pooled log-odds of that class
     #: On the rise of occipital alpha over the baseline.
     eyes_closed: Thresholds | None = None
-    #: On the rise of alpha's share. A rule that has these is judged as `core.wheel` says.
+    #: On the rise of alpha's share of the power.
     bursts: Thresholds | None = None
-    #: Seconds. A seizure rule that has this compares a running mean with its thresholds, and not
-    #: each window: see `core.seizure`.
+    #: The time constant in seconds of the running mean that a seizure's thresholds apply to.
     averaging: float | None = None
-    #: In µV: from here on, unbroken muscle on both sides adds to that mean.
+    #: Unbroken muscle activity on both sides adds to that mean above this many µV.
     muscle: float | None = None
-    #: Whether shut lids are found by their swings (`core.lids`), not by a level (`core.eyelids`).
+    #: Whether shut lids are found by their swings, as `core.drowsiness.lids` does.
     lid_swings: bool = False
 
     def __post_init__(self) -> None:
@@ -45,10 +44,9 @@ class AlarmRule:
         ):
             raise ConfigError("An alarm's averaging and muscle level must be above zero.")
 
-    @property
-    def eye_features(self) -> str:
-        """The feature set that `eyes_closed` is a threshold on."""
-        return "lasting-alpha" if self.bursts else "eye-alpha"
+    def threshold_at(self, sensitivity: Mapping[AlarmKind, Sensitivity]) -> float:
+        """Return the threshold on the model's log-odds for a run's sensitivities."""
+        return self.thresholds[sensitivity.get(self.kind, Sensitivity.NORMAL)]
 
     @property
     def profile(self) -> Profile:
@@ -69,8 +67,10 @@ class Recipe:
         if self.alarm and self.alarm.label not in self.classes:
             raise ConfigError(f"The alarm's class {self.alarm.label} is not one of {self.classes}.")
         rule, features = self.alarm, self.extraction.features
-        if rule and rule.eyes_closed and rule.eye_features not in features:
-            raise ConfigError(f'An eyes_closed warning needs the features "{rule.eye_features}".')
+        if rule and rule.eyes_closed:
+            needed = "lasting-alpha" if rule.bursts else "eye-alpha"
+            if needed not in features:
+                raise ConfigError(f'An eyes_closed warning needs the features "{needed}".')
         if rule and rule.bursts and "alpha-share" not in features:
             raise ConfigError('A warning of bursts needs the features "alpha-share".')
         if self.extraction.reference is Reference.WEARER and (

@@ -1,17 +1,29 @@
 """Makes the core for a run. The model, and not a flag, decides what is being watched for."""
 
-from eegwatch.channels.places import beside_the_eyes
+from functools import lru_cache
+
+from eegwatch.channels.places import beside_the_eyes, occipital
 from eegwatch.core import Monitor, MonitorSettings
-from eegwatch.core.detectors import occipital
 from eegwatch.errors import ModelError, warn
 from eegwatch.events import Profile
-from eegwatch.model import Model
+from eegwatch.model import Generation, Model, generation_of, shipped_model
+from eegwatch.model.onnx_file import read_model
 from eegwatch.samples import Montage
 from eegwatch.service.settings import Settings
 
+# Opening a source, making the monitor and the page all ask for the model. It is built and checked
+# only once, and again when the file's bytes change.
+_checked_model = lru_cache(maxsize=1)(Model)
+
+
+def model_of(settings: Settings) -> Model:
+    """Load the model that the settings name, or else the shipped one of their profile."""
+    path = settings.model or shipped_model(settings.profile or Profile.BEDSIDE)
+    return _checked_model(read_model(path), str(path))
+
 
 def profile_of(model: Model) -> Profile | None:
-    """None for a model that is no alarm."""
+    """Return the profile of the model's alarm, or None for a model that is no alarm."""
     return model.recipe.alarm.profile if model.recipe.alarm else None
 
 
@@ -20,8 +32,7 @@ def calibrates(monitor: Monitor) -> bool:
 
 
 def make_monitor(montage: Montage, settings: Settings) -> Monitor:
-    asked = settings.profile
-    model = MonitorSettings(asked or Profile.BEDSIDE, settings.model).loaded_model()
+    asked, model = settings.profile, model_of(settings)
     rule = model.recipe.alarm
     if rule is None:
         if asked is not None:
@@ -32,12 +43,7 @@ def make_monitor(montage: Montage, settings: Settings) -> Monitor:
             f"Give --profile {rule.profile}, or another model."
         )
     elif rule.eyes_closed and not occipital(montage.channels).any():
-        sees_lids = rule.bursts and beside_the_eyes(montage) is not None
-        warn(
-            f"There will be no eyes_closed alarm{' but for shut lids' if sees_lids else ''}, "
-            "as that needs a channel such as O1 or O2."
-            + (" Short spells of drowsiness will be missed too." if rule.bursts else "")
-        )
+        _warn_of_no_occipital(montage, generation_of(model.recipe))
     core = MonitorSettings(
         model=model,
         baseline=settings.baseline,
@@ -45,3 +51,13 @@ def make_monitor(montage: Montage, settings: Settings) -> Monitor:
         background=settings.background,
     )
     return Monitor(montage, core)
+
+
+def _warn_of_no_occipital(montage: Montage, generation: Generation) -> None:
+    is_first = generation is Generation.DRIVER_WITHOUT_BURSTS
+    sees_lids = not is_first and beside_the_eyes(montage) is not None
+    warn(
+        f"There will be no eyes_closed alarm{' but for shut lids' if sees_lids else ''}, "
+        "as that needs a channel such as O1 or O2."
+        + ("" if is_first else " Short spells of drowsiness will be missed too.")
+    )

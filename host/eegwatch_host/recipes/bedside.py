@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from eegwatch.core.rows import RowTable
-from eegwatch.core.seizure.detector import RunningMean
+from eegwatch.core.seizure.evidence import RunningMean
 from eegwatch.core.seizure.tracker import Tracker
 from eegwatch.events import AlarmKind, Profile
 from eegwatch.features import catalogue

@@ -11,11 +11,15 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from eegwatch.channels.places import occipital
-from eegwatch.core.drowsiness.driver_evidence import BurstEvidence, ClosingEvidence, DriftEvidence
+from eegwatch.core.drowsiness.driver_evidence import (
+    BurstEvidence,
+    ClosingEvidence,
+    DriftEvidence,
+    Evidence,
+)
 from eegwatch.events import AlarmKind, Profile, Sensitivity
 from eegwatch.features import catalogue
 from eegwatch.features.extraction import Extraction, Reference
-from eegwatch.legacy.evidence import Evidence
 from eegwatch.model import AlarmRule
 from eegwatch.model.recipe import Thresholds
 from eegwatch.samples import Floats

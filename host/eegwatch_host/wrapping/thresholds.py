@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eegwatch.core.scoring import log_odds, pool
-from eegwatch.core.seizure.detector import SeizureEvidence
+from eegwatch.core.seizure.evidence import SeizureEvidence
 from eegwatch.errors import DatasetError, warn
 from eegwatch.events import AlarmKind, Sensitivity
 from eegwatch.model.recipe import Thresholds

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from eegwatch.core.seizure.detector import MeanEvidence, SeizureEvidence, window_odds
+from eegwatch.core.seizure.evidence import MeanEvidence, RunningMean, SeizureEvidence, window_odds
 from eegwatch.events import AlarmKind
 from eegwatch.samples import RATE
 from tests.core.signals import conditions, during, simulated, watch
@@ -63,7 +63,10 @@ def test_old_evidence_neither_begins_nor_ends_a_seizure(before, after):
     ],
 )
 def test_the_running_mean_begins_and_ends_a_seizure(values, expected):
-    assert changes(MeanEvidence(hop=1, threshold=3, seconds=2), values) == expected
+    mean = RunningMean(hop=1, seconds=2)
+    assert (
+        changes(MeanEvidence(hop=1, threshold=3, mean=mean), map(mean.update, values)) == expected
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,58 @@
-"""Evidence for drowsiness at the wheel, where it comes in bursts of a few seconds."""
+"""Gathers the signs of drowsiness over time: one window is never enough for a warning."""
 
 import math
 from collections import deque
+from typing import Protocol
 
-from eegwatch.legacy.evidence import DrowsinessEvidence
+
+class Evidence(Protocol):
+    @property
+    def active(self) -> bool:
+        """Whether the alarm's cause is present."""
+
+    def update(self, value: float) -> float:
+        """Take one window's value, and return the margin over the threshold, for its score."""
+
+
+class DrowsinessEvidence:
+    """Integrates how far the mean over 16 s lies above the threshold.
+
+    A small margin therefore takes longer to raise the warning. It ends at once for a wearer who is
+    plainly awake again.
+    """
+
+    _SECONDS = 16.0
+    _LARGEST_MARGIN = 4.0  # in log-odds; a jolt of muscle must not wipe out the other windows
+    _DOUBT = 0.0  # this much of the margin is ignored
+    _TO_RAISE = 3.0  # log-odds times seconds
+    _PLAINLY_AWAKE = -1.0
+    _UNDER_TO_END = 45.0  # seconds
+
+    def __init__(self, hop: float, threshold: float) -> None:
+        self._hop = hop
+        self._threshold = threshold
+        self._margins: deque[float] = deque(maxlen=math.ceil(self._SECONDS / hop))
+        self._over = 0.0
+        self._under = 0.0
+        self.active = False
+
+    def update(self, value: float) -> float:
+        margin = max(-self._LARGEST_MARGIN, min(self._LARGEST_MARGIN, value - self._threshold))
+        self._margins.append(margin)
+        mean = sum(self._margins) / len(self._margins)
+        self._under = 0.0 if mean > 0 else self._under + self._hop
+        self._over = self._over + max(mean - self._DOUBT, 0) * self._hop if mean > 0 else 0.0
+        if self._over > self._TO_RAISE and len(self._margins) == self._margins.maxlen:
+            self.active = True
+        elif mean < self._PLAINLY_AWAKE or self._under >= self._UNDER_TO_END:
+            self.active = False
+        return mean
 
 
 class DriftEvidence(DrowsinessEvidence):
-    """The slow drift into sleep. With bursts to give the early warning, it can wait to be surer:
-    people who only rest hover just over the threshold.
+    """The slow drift into sleep, for a model whose alpha bursts give the early warning.
+
+    It needs more evidence than its base class, as resting people hover just over the threshold.
     """
 
     _DOUBT = 0.5
@@ -16,10 +60,10 @@ class DriftEvidence(DrowsinessEvidence):
 
 
 class BurstEvidence:
-    """A burst of alpha, by its share of the power over that of the wearer's alert peaks.
+    """A burst of alpha: its share of the power, less the peak share in the alert baseline.
 
-    Half of the last two minutes' mean is taken off, for alpha that is simply higher than during
-    calibration. Bursts come in runs, so for five minutes after a plain one a fainter one counts.
+    Half of the last two minutes' mean is subtracted, in case alpha is simply higher than during
+    calibration. Bursts come in runs, so the threshold is lower for five minutes after a clear one.
     """
 
     _RECENT_SECONDS = 120.0
@@ -50,13 +94,13 @@ class BurstEvidence:
 
 
 class ClosingEvidence:
-    """Closed eyes: alpha far over the wearer's alert peaks at once, or less far if it lasts.
+    """Closed eyes: alpha far above the wearer's alert peaks, or less far above them for longer.
 
     Some people's alpha comes and goes with their eyes open, so it must also clear the peaks of
     their own last minute, up to a limit.
     """
 
-    # For so many seconds, it may lie this far under the threshold, in natural logs of amplitude.
+    # Pairs of seconds, and how far under the threshold alpha that lasts so long may be (in logs).
     _ALLOWANCES = ((0.0, 0.0), (2.0, 0.3), (5.0, 0.5))
     _RECENT_SECONDS = 60.0
     _RECENT_QUANTILE = 0.9

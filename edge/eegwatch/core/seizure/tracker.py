@@ -7,7 +7,7 @@ import numpy as np
 
 from eegwatch.core.seizure.background import RunningBackground
 from eegwatch.core.seizure.common_mode import reference_groups
-from eegwatch.core.seizure.detector import RunningMean, window_odds
+from eegwatch.core.seizure.evidence import RunningMean, window_odds
 from eegwatch.core.seizure.inputs import model_rows
 from eegwatch.core.seizure.muscle import Muscle
 from eegwatch.features import catalogue

@@ -42,6 +42,11 @@ class Cleaner:
         self._reference = beside_the_eyes(montage) if montage.eog or extraction.auto_eog else None
         self._blinks = BlinkRemover(self._channels)
 
+    @property
+    def gap_is_pending(self) -> bool:
+        """Whether the unfinished tick begins with a lost sample."""
+        return next((bool(block.lost[0]) for block in self._waiting if block.length), False)
+
     def process(self, block: SampleBlock) -> Iterator[Tick]:
         self._waiting.append(block)
         length = block.stop - self._waiting[0].start

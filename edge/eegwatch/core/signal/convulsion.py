@@ -36,6 +36,16 @@ class Convulsion:
         self._since_good = _LATEST
         self._good: tuple[str, ...] = ()
 
+    @property
+    def recent_good_eeg(self) -> tuple[str, ...]:
+        """The channels of the last good EEG, while a convulsion could still follow it."""
+        return self._good if self._since_good < _LATEST else ()
+
+    def resume_after(self, good_eeg: Sequence[str]) -> None:
+        """Start as if good EEG on these channels had just ended, after a restart."""
+        if good := tuple(name for name in self._names if name in good_eeg):
+            self._good, self._since_good = good, 0
+
     def update(self, step: Step, sees: bool) -> list[ConvulsionEvent]:
         """`sees` says whether enough channels are usable for the detector to judge."""
         self._seen = self._seen + 1 if sees else 0

@@ -1,14 +1,15 @@
-"""Decides when too few channels remain for silence to be trusted."""
+"""Raises a technical alarm when too few channels carry EEG for the detector to work."""
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from eegwatch.core.rows import Step
 from eegwatch.core.signal.convulsion import Convulsion
 from eegwatch.events import AlarmKind, ConditionEvent, CoverEvent, Event, Quality
-from eegwatch.samples import Mask, Montage
+from eegwatch.samples import RATE, Mask, Montage
 
 # In ticks of half a second.
 _BLIND_TO_RAISE = 14  # longer than a sleeper takes to turn over
@@ -26,17 +27,25 @@ _CAUSES = {
 }
 
 
+@dataclass(frozen=True)
+class GapCondition(ConditionEvent):
+    """A `poor_signal` condition that began because no samples arrived at all, or its end.
+
+    A live run reports it as part of the link's `no_data` alarm, so that one fault is one alarm.
+    """
+
+
 def still_seen(at_onset: Mask, usable: Mask) -> bool:
-    """Whether enough of a seizure's channels remain for their quiet to show that it is over."""
+    """Tell whether enough of a seizure's channels remain to show that it is over."""
     return bool(2 * (at_onset & usable).sum() >= at_onset.sum())
 
 
 class Coverage:
-    """Raises `lead_off` or `poor_signal`. Blind time adds up, so an on-and-off fault counts.
+    """Raises `lead_off` or `poor_signal`. Blind time adds up, so an intermittent fault counts.
 
-    `for_model` says if the model has enough channels. If there are `eyes`, one of those is needed
-    too. Short of an alarm, it says when half of the channels or more are lost. It also reports a
-    loss of sight that is so violent that it may be a convulsion.
+    `for_model` says whether the model has enough channels. If `eyes` marks any channels, one of
+    them is needed too. It also reports reduced cover (half of the channels or more are bad), which
+    is no alarm, and signal so violent that it may be a convulsion.
     """
 
     def __init__(self, montage: Montage, for_model: Callable[[Mask], bool], eyes: Mask) -> None:
@@ -45,30 +54,34 @@ class Coverage:
         self._eyes = eyes
         self._blind = 0
         self._seeing = 0
-        self._raised: AlarmKind | None = None
+        self._raised: ConditionEvent | None = None
+        self._empty_tick_stop = -RATE  # where the latest tick without any samples ended
         self._for_loss = False
         self._nature = (False, False)
-        self._changed = 0  # ticks for which the fault has not been of that nature
+        self._changed = 0  # ticks for which the fault has been of another nature
         self._at_onset = np.zeros(len(self._names), bool)  # of the seizure that is going on
         self._thin = 0  # ticks with half of the channels or fewer, less those with more
         self._reduced = False
-        self._convulsion = Convulsion(self._names)
+        self.convulsion = Convulsion(self._names)
         self.sees_enough = True  # at the latest step
 
     def follow(self, event: Event, step: Step) -> None:
-        """Take note of what a detector said."""
+        """Remember which channels were usable when a detector found a seizure."""
         if isinstance(event, ConditionEvent) and event.kind is AlarmKind.SEIZURE:
             self._at_onset = step.usable & event.active
 
     def update(self, step: Step) -> list[Event]:
+        tick = step.tick
+        if tick.quality[0] is Quality.LOSS and tick.raw is not None and tick.raw.lost.all():
+            self._empty_tick_stop = tick.stop
         self.sees_enough = self._suffices(step.usable)
-        convulsions = self._convulsion.update(step, self.sees_enough)
+        convulsions = self.convulsion.update(step, self.sees_enough)
         return [*self._conditions(step), *self._cover(step), *convulsions]
 
     def _cover(self, step: Step) -> list[CoverEvent]:
         good, channels = int(step.usable.sum()), len(self._names)
         thin = 2 * good <= channels
-        # Time with too few counts for nothing here, as it has an alarm of its own.
+        # Blind time is not counted here, as it has an alarm of its own.
         if self._seeing:
             self._thin = min(self._thin + 1, _BLIND_TO_RAISE) if thin else max(self._thin - 2, 0)
         if self._thin != (0 if self._reduced else _BLIND_TO_RAISE):
@@ -82,19 +95,21 @@ class Coverage:
             self._seeing += 1
             if self._raised is None or self._seeing < _SEEING_TO_CLEAR:
                 return []
-            cleared, self._raised = self._raised, None
-            return [ConditionEvent(step.t, cleared, False)]
+            return self._clear(step)
         self._blind = min(self._blind + 1, _BLIND_TO_RAISE)
         self._seeing = 0
         if self._raised and not self._is_another_fault(step):
             return []
         if self._blind < _BLIND_TO_RAISE or self._recovering(step):
             return []
-        ended = [ConditionEvent(step.t, self._raised, False)] if self._raised else []
-        return [*ended, self._raise(step)]
+        return [*self._clear(step), self._raise(step)]
+
+    def _clear(self, step: Step) -> list[ConditionEvent]:
+        raised, self._raised = self._raised, None
+        return [replace(raised, t=step.t, active=False, cause="")] if raised else []
 
     def _suffices(self, usable: Mask) -> bool:
-        if all(usable.tolist()):  # nearly always, and far cheaper to ask
+        if all(usable.tolist()):  # the usual case, and much cheaper than the full test
             return True
         sees_eyes = bool(usable[self._eyes].any() or not self._eyes.any())
         return self._serves_model(usable) and sees_eyes
@@ -109,16 +124,17 @@ class Coverage:
             if not usable
         }
         commonest = Counter(faults.values()).most_common(1)[0][0]
-        self._raised = (
-            AlarmKind.LEAD_OFF if commonest is Quality.LEAD_OFF else AlarmKind.POOR_SIGNAL
-        )
+        kind = AlarmKind.LEAD_OFF if commonest is Quality.LEAD_OFF else AlarmKind.POOR_SIGNAL
         self._for_loss = commonest is Quality.LOSS
         self._nature, self._changed = self._nature_of(step), 0
         only_eyes = "; closed eyes cannot be seen" if self._serves_model(step.usable) else ""
-        return ConditionEvent(step.t, self._raised, True, _explain(faults) + only_eyes)
+        is_gap = kind is AlarmKind.POOR_SIGNAL and step.tick.stop - self._empty_tick_stop < RATE
+        event = GapCondition if is_gap and Quality.LOSS in step.quality else ConditionEvent
+        self._raised = event(step.t, kind, True, _explain(faults) + only_eyes)
+        return self._raised
 
     def _is_another_fault(self, step: Step) -> bool:
-        """One alarm, perhaps acknowledged, must not hide a fault that asks for something else."""
+        """Tell whether the fault now needs another remedy: an answered alarm must not hide it."""
         if self._for_loss:
             # A board may come back with its electrodes off, which is counted afresh.
             if Quality.LOSS in step.tick.quality:
@@ -128,12 +144,12 @@ class Coverage:
         return self._changed >= _BLIND_TO_RAISE
 
     def _nature_of(self, step: Step) -> tuple[bool, bool]:
-        """Whether only closed eyes go unseen, and whether only a baseline is lacking."""
+        """Return whether only closed eyes go unseen, and whether only a baseline is lacking."""
         sound = [held in (Quality.GOOD, Quality.NO_BASELINE) for held in step.quality]
         return self._serves_model(step.usable), self._suffices(np.array(sound[: len(self._names)]))
 
     def _recovering(self, step: Step) -> bool:
-        """Whether the fault is over, and only has to pass out of the window."""
+        """Tell whether the fault is over, and only has to pass out of the window."""
         coming_back = [
             now is Quality.GOOD and held is not Quality.NO_BASELINE
             for now, held in zip(step.tick.quality, step.quality, strict=True)
