@@ -9,7 +9,7 @@ from eegwatch.channels import electrode
 from eegwatch.core.signal.windows import enough
 from eegwatch.errors import ChannelError
 from eegwatch.events import AlarmKind
-from eegwatch.features.downsampled import Singles
+from eegwatch.features.downsampled import Float32
 from eegwatch.model import Model
 from eegwatch.samples import Floats, Mask, Montage
 
@@ -68,14 +68,14 @@ class Scorer:
         """Tell whether enough channels are usable: a third, or all that a tied model names."""
         return enough(usable) if self._tied is None else self.can_score(usable)
 
-    def probabilities(self, rows: Floats | Singles, usable: Mask) -> Floats:
+    def probabilities(self, rows: Floats | Float32, usable: Mask) -> Floats:
         """Return (votes, classes): a vote for each usable channel, or one from a tied model."""
         rows = rows[usable] if self._tied is None else rows[self._tied].reshape(1, -1)
         votes = self._model.probabilities(cast(Floats, rows))
         self._latest = votes, usable if self._tied is None else self._tied
         return votes
 
-    def odds(self, rows: Floats | Singles, usable: Mask) -> Floats:
+    def odds(self, rows: Floats | Float32, usable: Mask) -> Floats:
         """Return each vote's log-odds of the alarm's class."""
         recipe = self._model.recipe
         assert recipe.alarm is not None

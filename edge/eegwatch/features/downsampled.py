@@ -14,7 +14,7 @@ from eegwatch.dsp import emd
 from eegwatch.samples import MICROVOLTS_PER_COUNT, RATE, Counts
 
 NARROW_RATE = 80
-Singles = NDArray[np.float32]
+Float32 = NDArray[np.float32]
 #: From and to in Hz; the upper end is left out.
 Bands = tuple[tuple[float, float], ...]
 
@@ -28,19 +28,19 @@ NOISE = 0.05
 class Narrow:
     """Each transform is computed once. The leading axis is the channel."""
 
-    def __init__(self, signal: Singles, imfs: int, sifts: int) -> None:
+    def __init__(self, signal: Float32, imfs: int, sifts: int) -> None:
         """`signal` is what `downsampled` returns."""
         self.signal = signal
         self.length: int = signal.shape[1]
         self._imfs, self._sifts = imfs, sifts
 
     @cached_property
-    def power(self) -> Singles:
+    def power(self) -> Float32:
         """The periodogram, in µV² a bin."""
         return periodogram(self.signal)
 
     @cached_property
-    def band_levels(self) -> Singles:
+    def band_levels(self) -> Float32:
         """The log of the rms in ten bands, and in all of them together."""
         edges = (0.5, 1.5, 2.5, 4, 6, 8, 10.5, 13, 18, 26, 38)
         bands = (*pairwise(edges), (edges[0], edges[-1]))
@@ -49,7 +49,7 @@ class Narrow:
         )
 
     @cached_property
-    def frame_levels(self) -> Singles:
+    def frame_levels(self) -> Float32:
         """(channels, frames, 5 bands): the log rms of each second, every half second.
 
         In each band the frames are sorted, from the quietest to the loudest.
@@ -60,19 +60,19 @@ class Narrow:
         return np.sort(np.log(power @ band_sums(frame, _FRAME_BANDS) + NOISE) / 2, axis=1)
 
     @cached_property
-    def imf_power(self) -> Singles:
+    def imf_power(self) -> Float32:
         """(channels, imfs) in µV²."""
         return np.asarray(np.vecdot(self.imfs, self.imfs) / self.length + NOISE)
 
     @cached_property
-    def imfs(self) -> Singles:
+    def imfs(self) -> Float32:
         """(channels, imfs, n) in µV, by the fixed-point EMD."""
         counts = np.rint(self.signal / MICROVOLTS_PER_COUNT).clip(-(2**23), 2**23 - 1)
         modes = emd(counts.astype(np.int32), self._imfs, self._sifts)[:, :-1]
         return modes.astype(np.float32) * np.float32(MICROVOLTS_PER_COUNT)
 
 
-def downsampled(counts: Counts) -> Singles:
+def downsampled(counts: Counts) -> Float32:
     """Convert (channels, samples) to µV at the narrow rate, with no mean."""
     length = counts.shape[1] * NARROW_RATE // RATE
     samples = counts.astype(np.float32)
@@ -85,7 +85,7 @@ def downsampled(counts: Counts) -> Singles:
     return np.asarray(signal * np.float32(MICROVOLTS_PER_COUNT))
 
 
-def row_products(rows: Singles, matrix: Singles) -> Singles:
+def row_products(rows: Float32, matrix: Float32) -> Float32:
     """Return `rows @ matrix`, with each row rounded the same however many rows there are.
 
     BLAS picks its method by the number of rows. A file, which is scored many windows at a time,
@@ -94,49 +94,49 @@ def row_products(rows: Singles, matrix: Singles) -> Singles:
     return np.asarray((rows[..., None, :] @ matrix)[..., 0, :])
 
 
-def samples_of(spectra: NDArray[Any], length: int | None = None) -> Singles:
+def samples_of(spectra: NDArray[Any], length: int | None = None) -> Float32:
     return np.asarray(np.fft.irfft(spectra, length), np.float32)
 
 
-def periodogram(samples: Singles, tapered: float = 0.4) -> Singles:
+def periodogram(samples: Float32, tapered: float = 0.4) -> Float32:
     """Along the last axis, with that share of it under the slopes of a Tukey taper."""
     spectrum = np.fft.rfft(samples * _taper(samples.shape[-1], tapered))
     return np.asarray(spectrum.real**2 + spectrum.imag**2)
 
 
 @cache
-def hertz(length: int) -> Singles:
+def hertz(length: int) -> Float32:
     return np.fft.rfftfreq(length, 1 / NARROW_RATE).astype(np.float32)
 
 
 @cache
-def band_sums(length: int, bands: Bands) -> Singles:
+def band_sums(length: int, bands: Bands) -> Float32:
     bins = hertz(length)
     return np.array([(low <= bins) & (bins < high) for low, high in bands], np.float32).T
 
 
 @cache
-def _taper(length: int, tapered: float) -> Singles:
+def _taper(length: int, tapered: float) -> Float32:
     from_end = np.minimum(np.arange(length), np.arange(length)[::-1]) + 0.5
     taper = np.sin(np.pi / 2 * np.minimum(from_end / (tapered * length / 2), 1)) ** 2
     return np.asarray(taper * np.sqrt(2 / (length * (taper @ taper))), np.float32)
 
 
 @cache
-def _fade(length: int) -> Singles:
+def _fade(length: int) -> Float32:
     """It also makes up for the change of length."""
     return np.asarray(np.interp(hertz(length), _FADE, (NARROW_RATE / RATE, 0)), np.float32)
 
 
 @cache
-def _end_means(length: int) -> Singles:
+def _end_means(length: int) -> Float32:
     """(length, 2): takes the mean of the first and of the last 20 ms."""
     first = (np.arange(length) < 5) / 5
     return np.column_stack([first, first[::-1]]).astype(np.float32)
 
 
 @cache
-def _line(length: int) -> Singles:
+def _line(length: int) -> Float32:
     """(2, length): goes from the first of two values to the second."""
     along = np.arange(length) / length
     return np.array([1 - along, along], np.float32)

@@ -10,7 +10,7 @@ import numpy as np
 from eegwatch.features.downsampled import (
     NARROW_RATE,
     NOISE,
-    Singles,
+    Float32,
     band_sums,
     hertz,
     periodogram,
@@ -126,7 +126,7 @@ def muscle(window: Window) -> Floats:
     return np.log(fifths[:, [fifths.shape[1] // 6]] + NOISE, dtype=np.float64) / 2
 
 
-def _sharpness(power: Singles, pitch: Singles) -> list[Singles]:
+def _sharpness(power: Float32, pitch: Float32) -> list[Float32]:
     """Entropy, the peak's log frequency and share, and centre and spread in log frequency."""
     shares = power / power.sum(axis=1, keepdims=True)
     peaks = shares[:, :-2] + shares[:, 1:-1] + shares[:, 2:]
@@ -136,7 +136,7 @@ def _sharpness(power: Singles, pitch: Singles) -> list[Singles]:
     return [entropy, pitch[1 + peaks.argmax(axis=1)], peaks.max(axis=1), centre, spread]
 
 
-def _periodicity(covariance: Singles) -> list[Singles]:
+def _periodicity(covariance: Float32) -> list[Float32]:
     """The autocorrelation's best repeat and its lag, its deepest trough, and how it echoes."""
     correlation = covariance[..., : _ECHOES[-1]] / (covariance[..., :1] + FLOOR)
     cycle = correlation[..., :_LONGEST_CYCLE]
@@ -151,14 +151,14 @@ def _periodicity(covariance: Singles) -> list[Singles]:
     ]
 
 
-def _moments(waves: Singles, squares: Singles) -> list[Singles]:
+def _moments(waves: Float32, squares: Float32) -> list[Float32]:
     """Skewness, without its sign, and log kurtosis."""
     length = waves.shape[-1]
     kurtosis = np.vecdot(squares, squares) / length
     return [np.abs(np.vecdot(squares, waves)) / length, np.log(kurtosis + 1)]
 
 
-def _bursts(envelope: Singles, slow: Singles) -> list[Singles]:
+def _bursts(envelope: Float32, slow: Float32) -> list[Float32]:
     """At what pace fast activity comes and goes, and whether it rides on the slow waves.
 
     That tells spike and wave from chewing, and both from steady muscle.
@@ -175,7 +175,7 @@ def _bursts(envelope: Singles, slow: Singles) -> list[Singles]:
 
 
 @cache
-def _parts(length: int) -> Singles:
+def _parts(length: int) -> Float32:
     """Gains that favour 2.5 to 18 Hz, 1 to 6 Hz, and all above 12 Hz."""
     f = hertz(length)
     middle = f / np.sqrt((f**2 + 2.5**2) * (1 + (f / 18) ** 4))
@@ -183,15 +183,15 @@ def _parts(length: int) -> Singles:
     return np.array([middle, slow, f**2 / (f**2 + 12**2)], np.float32)
 
 
-def _standardised(signal: Singles) -> Singles:
+def _standardised(signal: Float32) -> Float32:
     power = np.vecdot(signal, signal) / signal.shape[-1]
     return np.asarray(signal / np.sqrt(power + FLOOR)[..., None])
 
 
-def _mean(values: Singles) -> Singles:
+def _mean(values: Float32) -> Float32:
     # numpy's own spends longer on its checks than on so few numbers.
     return np.asarray(values.sum(axis=-1) / values.shape[-1])
 
 
-def _side_by_side(*columns: Singles) -> Floats:
+def _side_by_side(*columns: Float32) -> Floats:
     return np.column_stack(columns).astype(np.float64)

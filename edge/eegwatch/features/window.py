@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from eegwatch.dsp import emd
-from eegwatch.features.downsampled import Narrow, Singles, downsampled
+from eegwatch.features.downsampled import Float32, Narrow, downsampled
 from eegwatch.features.extraction import Extraction
 from eegwatch.samples import RATE, Counts, Floats, to_microvolts
 
@@ -28,7 +28,7 @@ class Window:
         self.extraction = extraction
 
     @classmethod
-    def of_narrow(cls, signal: Singles, extraction: Extraction) -> Self:
+    def of_narrow(cls, signal: Float32, extraction: Extraction) -> Self:
         """Make a window of `downsampled` signal. It serves only the seizure detector's features."""
         window = cls(np.empty((len(signal), 0), np.int32), extraction)
         window.narrow = Narrow(signal, extraction.imfs, extraction.sifts)

@@ -75,6 +75,7 @@ RENAMED = {
     "core.drowsiness:*": "core.drowsiness.detector",
     "core.seizure:*": "core.seizure.evidence",
     "core.seizure:SeizureDetector": "core.seizure.detector:SeizureDetector",
+    "features.downsampled:Singles": "features.downsampled:Float32",
     "link.native:Command": "link.native:NativeCommand",
     "link.native:Input": "link.native:AmplifierInput",
     "link.native:Status": "link.native:ReplyStatus",

@@ -9,13 +9,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from eegwatch.features.downsampled import Singles
+from eegwatch.features.downsampled import Float32
 
 _PEAK_AT = 0.15  # share of the steps over which the learning rate rises
 _MOMENTA = (0.9, 0.99)
 
 
-def new_layers(widths: Sequence[int], random: np.random.Generator) -> list[Singles]:
+def new_layers(widths: Sequence[int], random: np.random.Generator) -> list[Float32]:
     """Weights and biases in turn, for layers of these widths and one output."""
     layers = []
     for inputs, outputs in pairwise([*widths, 1]):
@@ -24,7 +24,7 @@ def new_layers(widths: Sequence[int], random: np.random.Generator) -> list[Singl
     return [layer.astype(np.float32) for layer in layers]
 
 
-def forward(layers: Sequence[Singles], rows: Singles) -> list[Singles]:
+def forward(layers: Sequence[Float32], rows: Float32) -> list[Float32]:
     """The rows, each rectified hidden layer, and a column of log-odds.
 
     Layers with one more leading axis are as many nets, side by side.
@@ -36,9 +36,9 @@ def forward(layers: Sequence[Singles], rows: Singles) -> list[Singles]:
     return trace
 
 
-def gradients(layers: Sequence[Singles], trace: Sequence[Singles], pull: Singles) -> list[Singles]:
+def gradients(layers: Sequence[Float32], trace: Sequence[Float32], pull: Float32) -> list[Float32]:
     """Of each of `layers`, given the loss's gradient at each row's log-odds."""
-    found: list[Singles] = []
+    found: list[Float32] = []
     back = pull[:, None]
     for number, given in reversed(list(enumerate(trace[:-1]))):
         found = [given.T @ back, back.sum(axis=0, keepdims=True), *found]
@@ -50,14 +50,14 @@ def gradients(layers: Sequence[Singles], trace: Sequence[Singles], pull: Singles
 class Adam:
     """With weight decay, and a learning rate that rises and then falls to nothing."""
 
-    def __init__(self, layers: Sequence[Singles], steps: int, rate: float, decay: float) -> None:
+    def __init__(self, layers: Sequence[Float32], steps: int, rate: float, decay: float) -> None:
         self._layers = layers
         self._means = [np.zeros_like(layer) for layer in layers]
         self._squares = [np.zeros_like(layer) for layer in layers]
         self._steps, self._rate, self._decay = steps, rate, decay
         self._step = 0
 
-    def update(self, slopes: Sequence[Singles]) -> None:
+    def update(self, slopes: Sequence[Float32]) -> None:
         """Change the layers in place."""
         self._step += 1
         rate = self._rate * float(np.interp(self._step / self._steps, (0, _PEAK_AT, 1), (0, 1, 0)))

@@ -12,7 +12,7 @@ import numpy as np
 from eegwatch.channels import electrode
 from eegwatch.dsp import Rls
 from eegwatch.features import catalogue
-from eegwatch.features.downsampled import NOISE, Singles, downsampled
+from eegwatch.features.downsampled import NOISE, Float32, downsampled
 from eegwatch.features.extraction import Extraction
 from eegwatch.features.window import Window
 from eegwatch.samples import FULL_SCALE, MICROVOLTS_PER_COUNT, Counts, Floats, Mask
@@ -54,8 +54,8 @@ def separated_rows(
 
 
 def separate(
-    signal: Singles, usable: Mask, groups: Sequence[Sequence[int]], rls: bool = True
-) -> tuple[Singles, Mask]:
+    signal: Float32, usable: Mask, groups: Sequence[Sequence[int]], rls: bool = True
+) -> tuple[Float32, Mask]:
     """Take each group's common mode out of its channels, and add it as a row after them.
 
     `signal` is (windows, channels, samples) in µV, and `usable` is (windows, channels). Both come
@@ -75,7 +75,7 @@ def separate(
     return parts, valid
 
 
-def _robust_mean(signal: Singles, good: Mask) -> Singles:
+def _robust_mean(signal: Float32, good: Mask) -> Float32:
     """Average the good channels, with less weight on one that is far from all the others.
 
     A plain mean would copy one bad electrode into every channel.
@@ -96,7 +96,7 @@ def _robust_mean(signal: Singles, good: Mask) -> Singles:
     return np.asarray((weights[:, None] @ signal)[:, 0])
 
 
-def _leak(own: Singles, common: Singles) -> Singles:
+def _leak(own: Float32, common: Float32) -> Float32:
     """Predict, by fixed-point RLS, what unequal channels have kept of the common mode."""
     channels, reference = (
         np.rint(part / MICROVOLTS_PER_COUNT).clip(-FULL_SCALE, FULL_SCALE).astype(np.int32)

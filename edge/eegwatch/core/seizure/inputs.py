@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from eegwatch.features.downsampled import Singles
+from eegwatch.features.downsampled import Float32
 from eegwatch.samples import Floats, Mask
 
 
 def model_rows(
     features: Floats, usable: Mask, channels: int, background: Floats, trust: Floats
-) -> Singles:
+) -> Float32:
     """Build (..., rows, columns) from a window's features, or from those of many windows.
 
     A row's own half holds its features, its background times the trust in that, and the trust.

@@ -11,7 +11,7 @@ from eegwatch.core.seizure.evidence import RunningMean, window_odds
 from eegwatch.core.seizure.inputs import model_rows
 from eegwatch.core.seizure.muscle import Muscle
 from eegwatch.features import catalogue
-from eegwatch.features.downsampled import Singles
+from eegwatch.features.downsampled import Float32
 from eegwatch.features.extraction import Extraction
 from eegwatch.features.seizure import OVERALL
 from eegwatch.samples import Floats, Mask
@@ -50,7 +50,7 @@ class Tracker:
         self.background = RunningBackground(len(channels), rows, self._sizes, OVERALL)
         self.mean = RunningMean(extraction.hop, averaging)
 
-    def model_rows(self, rows: Floats, usable: Mask) -> tuple[Singles, Mask]:
+    def model_rows(self, rows: Floats, usable: Mask) -> tuple[Float32, Mask]:
         """Add the background as it stands to the features of one window, or of several.
 
         Each common mode then comes once more, to be scored as if it were a channel.

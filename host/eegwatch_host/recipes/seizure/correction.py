@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from eegwatch.core.rows import RowTable
 from eegwatch.core.seizure.tracker import COMMON_MODE, LONE_CHANNEL
-from eegwatch.features.downsampled import Singles
+from eegwatch.features.downsampled import Float32
 from eegwatch.samples import Floats
 from eegwatch_host.datasets import Span
 from eegwatch_host.learning.measurements import select, usable_rows
@@ -87,7 +87,7 @@ def corrected(net: SeizureNet, marked: Sequence[Marked], threshold: float) -> Se
     return replace(net, correction=found.x.astype(np.float32))
 
 
-def _harm(moments: Singles, correction: Floats) -> tuple[float, Floats]:
+def _harm(moments: Float32, correction: Floats) -> tuple[float, Floats]:
     """How far it raises the rows that it raises most, and the slope of that. The last term is 1."""
     mean = moments[-1]
     spread = moments @ correction - mean * (mean @ correction)

@@ -9,7 +9,7 @@ import numpy as np
 from eegwatch.core.rows import RowTable
 from eegwatch.core.seizure import background
 from eegwatch.core.seizure.inputs import model_rows
-from eegwatch.features.downsampled import Singles
+from eegwatch.features.downsampled import Float32
 from eegwatch.samples import Floats, Mask
 from eegwatch_host.arrays import Indices
 from eegwatch_host.learning.measurements import Measurement
@@ -31,12 +31,12 @@ class ExampleWindows:
     background: np.ndarray  # (windows, rows, sizes); NaN where too little calm EEG came before
 
     @classmethod
-    def of(cls, kind: str, montage: tuple[str, ...], table: RowTable, timeline: Singles) -> Self:
+    def of(cls, kind: str, montage: tuple[str, ...], table: RowTable, timeline: Float32) -> Self:
         levels = timeline[np.minimum(table.t // _GRID, len(timeline) - 1).astype(int)]
         features, levels = table.rows.astype(np.float16), levels.astype(np.float16)
         return cls(kind, montage, features, table.usable, levels[:, : features.shape[1]])
 
-    def rows(self, windows: Indices, rows: Indices) -> Singles:
+    def rows(self, windows: Indices, rows: Indices) -> Float32:
         """Build the model's rows for (n,) windows and (n, k) rows of each."""
         levels = self.background[windows]
         trust = ~np.isnan(levels[..., 0])
@@ -51,7 +51,7 @@ class SeizureMeasurement(Measurement):
     seizure_seconds: float = 0.0
 
 
-def background_timeline(table: RowTable, calm: Mask, sizes: int) -> Singles:
+def background_timeline(table: RowTable, calm: Mask, sizes: int) -> Float32:
     """Work out (times, rows, sizes) as the monitor would learn them, if it never took a seizure
     for calm EEG or the reverse.
     """
@@ -96,7 +96,7 @@ def with_pooled_background(person: Sequence[ExampleWindows]) -> list[ExampleWind
 
 def draw_rows(
     among: Sequence[ExampleWindows], count: float, common: bool, random: np.random.Generator
-) -> list[Singles]:
+) -> list[Float32]:
     """Draw so many usable rows at random: of the common modes, or of the channels."""
     wanted = [
         np.argwhere(one.usable & ((np.arange(one.usable.shape[1]) >= len(one.montage)) == common))
@@ -108,7 +108,7 @@ def draw_rows(
 
 def draw_bags(
     among: Sequence[ExampleWindows], count: float, size: int, random: np.random.Generator
-) -> list[Singles]:
+) -> list[Float32]:
     """Draw so many windows at random, and `size` usable channels of each, repeating if need be."""
     wanted = [np.flatnonzero(one.usable.any(axis=1)) for one in among]
     bags = []

@@ -9,7 +9,7 @@ from onnx import helper, numpy_helper
 from scipy.special import expit
 
 from eegwatch.errors import ModelError
-from eegwatch.features.downsampled import Singles
+from eegwatch.features.downsampled import Float32
 from eegwatch.model import Model, metadata
 from eegwatch.samples import Floats
 from eegwatch_host.learning import network
@@ -26,28 +26,28 @@ class SeizureNet:
 
     #: An affine map of each half of a row. It sets the sizes against the background, and
     #: standardises.
-    projection: Singles
-    offset: Singles
+    projection: Float32
+    offset: Float32
     #: Each has a first axis of nets. The last net scores common modes, and the others channels.
-    layers: list[Singles]
+    layers: list[Float32]
     #: On `terms`. All zeros until the model is adapted.
-    correction: Singles
+    correction: Float32
     #: Second moments of the terms in the seizures and in the other EEG that it learnt from. They
     #: let a correction be made, with none of that data at hand, that harms neither.
-    seizure_moments: Singles
-    calm_moments: Singles
+    seizure_moments: Float32
+    calm_moments: Float32
 
-    def standardised(self, rows: Singles | Floats) -> Singles:
+    def standardised(self, rows: Float32 | Floats) -> Float32:
         """Return both halves of each row as the nets take them."""
         halves = rows[:, :-1].astype(np.float32).reshape(-1, len(self.projection))
         return np.asarray(halves @ self.projection + self.offset).reshape(-1, 2 * len(self.offset))
 
-    def terms(self, rows: Singles | Floats) -> Singles:
+    def terms(self, rows: Float32 | Floats) -> Float32:
         """Return what `correction` multiplies: the row's own half, standardised, and a one."""
         own = self.standardised(rows)[:, : len(self.offset)]
         return np.column_stack([own, np.ones(len(rows), np.float32)])
 
-    def odds(self, rows: Singles | Floats) -> Floats:
+    def odds(self, rows: Float32 | Floats) -> Floats:
         odds = np.empty(len(rows))
         for first in range(0, len(rows), _BATCH):
             batch = rows[first : first + _BATCH]

@@ -7,13 +7,13 @@ import numpy as np
 from eegwatch.core.rows import RowTable
 from eegwatch.core.seizure.background import REVISED_EVERY
 from eegwatch.core.seizure.tracker import Tracker
-from eegwatch.features.downsampled import Singles
+from eegwatch.features.downsampled import Float32
 from eegwatch_host.recipes.seizure.net import SeizureNet
 
 
 def track(
     net: SeizureNet, table: RowTable, tracker: Tracker
-) -> Iterator[tuple[Sequence[int], Singles, list[float]]]:
+) -> Iterator[tuple[Sequence[int], Float32, list[float]]]:
     """Yield windows' indices, their rows as the model got them, and the running log-odds.
 
     The background stays the same for a few windows, so those are scored together.

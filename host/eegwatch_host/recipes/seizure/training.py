@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit
 
 from eegwatch.features import catalogue
-from eegwatch.features.downsampled import Singles
+from eegwatch.features.downsampled import Float32
 from eegwatch.features.extraction import Extraction
 from eegwatch.features.seizure import OVERALL
 from eegwatch.samples import Floats
@@ -68,7 +68,7 @@ class SeizureNetTrainer:
             calm_moments=_moments(blank.terms(calm_sample)),
         )
 
-    def _standardiser(self, calm: Singles) -> SeizureNet:
+    def _standardiser(self, calm: Float32) -> SeizureNet:
         """Make a model that has only its projection."""
         half, sizes = calm.shape[1] // 2, catalogue.size_count(self.extraction)
         count = half - sizes - 1
@@ -96,13 +96,13 @@ class SeizureNetTrainer:
 class _Batches:
     """Draws calm rows and bags, and varies them as another wearer or board might have."""
 
-    rows: Singles
+    rows: Float32
     bags: Indices
     net: SeizureNet
     sizes: int
     random: np.random.Generator
 
-    def draw(self, calm: Indices, alone: float) -> Singles:
+    def draw(self, calm: Indices, alone: float) -> Float32:
         """Return (steps, rows, columns): in each step the calm rows, and then the bags."""
         random, steps = self.random, _STEPS_DRAWN_AT_ONCE
         bags = random.choice(self.bags, (steps, _BAGS_A_STEP)).reshape(steps, -1)
@@ -120,7 +120,7 @@ class _Batches:
         standard[..., :-1] *= kept[..., :-1] * np.float32(1 / (1 - _DROPOUT))
         return np.asarray(standard.reshape(*rows.shape[:2], -1))
 
-    def _vary_sizes(self, halves: Singles) -> None:
+    def _vary_sizes(self, halves: Float32) -> None:
         """Change the gain, put the background wrong, and forget some of it or all."""
         low, high = _WRONG_GAINS
         wrong_unit = self._chance(_WRONG_UNIT) * (low + (high - low) * self._uniform())
@@ -135,10 +135,10 @@ class _Batches:
     def _chance(self, share: float) -> np.ndarray:
         return self._uniform() < share
 
-    def _uniform(self) -> Singles:
+    def _uniform(self) -> Float32:
         return self._for_each_row(self.random.random(self._shape(1), np.float32))
 
-    def _normal(self, spread: float, columns: int = 1) -> Singles:
+    def _normal(self, spread: float, columns: int = 1) -> Float32:
         drawn = self.random.standard_normal(self._shape(columns), np.float32)
         return self._for_each_row(drawn * np.float32(spread))
 
@@ -147,7 +147,7 @@ class _Batches:
         return _STEPS_DRAWN_AT_ONCE, _CALM_A_STEP + _BAGS_A_STEP, 1, columns
 
     @staticmethod
-    def _for_each_row(drawn: Singles) -> Singles:
+    def _for_each_row(drawn: Float32) -> Float32:
         """Give the rows of a bag the same number, as they are of one window."""
         return drawn.repeat(np.repeat([1, BAG], [_CALM_A_STEP, _BAGS_A_STEP]), axis=1)
 
@@ -158,7 +158,7 @@ class _Batches:
 
 def _train(
     batches: _Batches, calm: Indices, alone: float, random: np.random.Generator
-) -> list[Singles]:
+) -> list[Float32]:
     draws = int(np.clip(2 * len(batches.bags) // _BAGS_A_STEP, *_STEPS)) // _STEPS_DRAWN_AT_ONCE
     layers = network.new_layers([2 * len(batches.net.offset), *_HIDDEN], random)
     optimiser = network.Adam(layers, draws * _STEPS_DRAWN_AT_ONCE, _RATE, _DECAY)
@@ -169,7 +169,7 @@ def _train(
     return layers
 
 
-def _loss_gradient(odds: Singles) -> Singles:
+def _loss_gradient(odds: Float32) -> Float32:
     """Return the gradient of the log loss, for the calm rows and the bags of one step."""
     calm, bags = odds[:_CALM_A_STEP], odds[_CALM_A_STEP:].reshape(-1, BAG)
     counted = (np.arange(BAG) != bags.argmin(axis=1)[:, None]) & (bags > _UNLIKE)
@@ -177,5 +177,5 @@ def _loss_gradient(odds: Singles) -> Singles:
     return np.concatenate([expit(calm) * (_CALM_WEIGHT / len(calm)), ictal.ravel()])
 
 
-def _moments(terms: Singles) -> Singles:
+def _moments(terms: Float32) -> Float32:
     return np.asarray(terms.T @ terms / len(terms))

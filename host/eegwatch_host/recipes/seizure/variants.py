@@ -10,7 +10,7 @@ from scipy import fft
 from eegwatch.channels.sides import side
 from eegwatch.core.rows import RowTable
 from eegwatch.core.seizure.common_mode import reference_groups
-from eegwatch.features.downsampled import Singles
+from eegwatch.features.downsampled import Float32
 from eegwatch.features.extraction import Extraction
 from eegwatch.samples import RATE, TICK, Floats
 from eegwatch_host.datasets import Span
@@ -95,7 +95,7 @@ def variants(
     return table_of(t, windows, usable, signal.groups, extraction)
 
 
-def _reshaped(piece: Singles, length: int, random: np.random.Generator) -> Floats:
+def _reshaped(piece: Float32, length: int, random: np.random.Generator) -> Floats:
     """Stretched to `length` samples, with the fast or the slow waves a little larger."""
     # The mirror image spares the transform a jump between the two ends.
     spectrum = fft.dct(piece)[:, : round(2 * _KEPT * length / RATE)]
