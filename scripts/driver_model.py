@@ -26,7 +26,7 @@ from eegwatch_host.learning.playback import Playback, excerpt
 from eegwatch_host.learning.spans import ASLEEP, EYES_CLOSED, labelled, merged
 from eegwatch_host.options import Options
 from eegwatch_host.recipes.driver import DriverRecipe
-from eegwatch_host.scoring.alarm_counts import Tally
+from eegwatch_host.scoring.alarm_counts import AlarmCounts
 from eegwatch_host.scoring.alarms import judge
 
 LEARNS_FROM = ("awake", "blinks", "sleep_onset", "tasks", "wake_and_deep_sleep", "drivers")
@@ -140,7 +140,7 @@ def _first_stretch(recording: LabelledRecording, labels: Collection[str] | None)
     return Baseline(playback.montage(), signal)
 
 
-def _presses(tally: Tally) -> str:
+def _presses(tally: AlarmCounts) -> str:
     return f"{tally.presses_warned} of {tally.presses} ({tally.presses_by_chance:.0f})"
 
 
@@ -162,5 +162,5 @@ def _closings(unseen: Unseen) -> str:
     )
 
 
-def _found(tally: Tally) -> str:
+def _found(tally: AlarmCounts) -> str:
     return f"{tally.positive_over / tally.positive_windows:.0%}"

@@ -14,7 +14,7 @@ from eegwatch_host.learning.fitting import fit_each, model_file
 from eegwatch_host.learning.playback import Playback
 from eegwatch_host.options import Options
 from eegwatch_host.recipes.detector import DetectorRecipe
-from eegwatch_host.scoring.alarm_counts import Tally
+from eegwatch_host.scoring.alarm_counts import AlarmCounts
 from eegwatch_host.scoring.alarms import judge, replay_all
 from eegwatch_host.scoring.replay import Replay
 from eegwatch_host.scoring.validation import replay_folds
@@ -31,7 +31,7 @@ class Unseen:
     def of(self, *folders: str) -> list[Replay]:
         return [one for one in self.replays if folder(one.playback) in folders]
 
-    def tally(self, *folders: str) -> Tally:
+    def tally(self, *folders: str) -> AlarmCounts:
         return judge(self.profile, self.of(*folders), "unseen").total
 
     def people(self, *folders: str) -> int:
@@ -91,11 +91,11 @@ def by_level(
     return table(("Sensitivity", *measures), rows)
 
 
-def false_alarms(tally: Tally) -> str:
+def false_alarms(tally: AlarmCounts) -> str:
     return f"{tally.false_alarms} in {tally.at_risk_seconds / 3600:.1f} h"
 
 
-def rate(tally: Tally, hours: float) -> str:
+def rate(tally: AlarmCounts, hours: float) -> str:
     rate, low, high = (value * hours / 24 for value in tally.false_alarms_a_day() or (0, 0, 0))
     return f"{rate:.1f} (95 % interval {low:.1f} to {high:.1f})"
 

@@ -13,7 +13,7 @@ from eegwatch.text import listed, printable
 from eegwatch_host.datasets import Skipped, read_dataset
 from eegwatch_host.datasets.labels import files_in, label_files
 from eegwatch_host.datasets.szcore import events_name, events_paths
-from eegwatch_host.learning.each_recording import batch
+from eegwatch_host.learning.each_recording import dataset_run
 from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.playback import Playback
 from eegwatch_host.options import Options
@@ -54,7 +54,7 @@ def annotate(
     is_tree = source.is_dir() and not is_folder_recording(source)
     if is_tree and output.suffix.casefold() == ".tsv":
         raise InputError(f"{source} is a folder, so the output must be a folder too.")
-    with batch(options, progress) as running:
+    with dataset_run(options, progress) as running:
         found = read_dataset([source.absolute()], read_options, options.strict, needs_labels=False)
         found.warn_if_unplaced(options.channels)
         paths = [one.path for one in found.recordings]

@@ -10,7 +10,7 @@ from eegwatch.errors import InputError
 from eegwatch.events import Profile
 from eegwatch.recordings import ReadOptions
 from eegwatch.service import values
-from eegwatch_host.experiment import Job, Result
+from eegwatch_host.experiment import Experiment, Result
 from eegwatch_host.learning.recipe_protocol import TrainingRecipe
 from eegwatch_host.options import Options
 from eegwatch_host.pipeline import settings_for
@@ -65,11 +65,13 @@ def train(
         "validate": validate,
         "report": report,
     }
-    job, path = _job("train", data, named, flags), Path(out) if out else None
+    experiment, path = _experiment("train", data, named, flags), Path(out) if out else None
     if path:
         check_output(path, ".onnx")
     recipe = _recipe(method, estimator)
-    return _reported(lambda: job.learn(recipe, validate=validate, build=True, out=path), report)
+    return _reported(
+        lambda: experiment.learn(recipe, validate=validate, build=True, out=path), report
+    )
 
 
 def evaluate(
@@ -90,14 +92,16 @@ def evaluate(
         raise InputError("Give a method to cross-validate, or else a model or a profile to score.")
     files = {"model": model, "baseline": baseline}
     named = {"method": method, "estimator": estimator, "profile": profile, **files}
-    job = _job("evaluate", data, {**named, "report": report}, flags)
+    experiment = _experiment("evaluate", data, {**named, "report": report}, flags)
     if learns:
         recipe = _recipe(method, estimator)
-        return _reported(lambda: job.learn(recipe, validate=True, build=bool(report)), report)
+        return _reported(
+            lambda: experiment.learn(recipe, validate=True, build=bool(report)), report
+        )
     model, baseline = (Path(one) if one else None for one in files.values())
     chosen = argument("profile", values.one_of(Profile), profile)
-    settings = settings_for(chosen, model, baseline, job.options)
-    return _reported(lambda: job.score(settings), report)
+    settings = settings_for(chosen, model, baseline, experiment.options)
+    return _reported(lambda: experiment.score(settings), report)
 
 
 def _recipe(method: _File | _Estimator | None, estimator: _Estimator | None) -> TrainingRecipe[Any]:
@@ -140,7 +144,9 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
 }
 
 
-def _job(call: str, data: _File | Sequence[_File], named: dict[str, Any], flags: Flags) -> Job:
+def _experiment(
+    call: str, data: _File | Sequence[_File], named: dict[str, Any], flags: Flags
+) -> Experiment:
     if unknown := sorted(flags.keys() - Flags.__optional_keys__):
         raise TypeError(f"{call}() got an unexpected keyword argument {unknown[0]!r}")
     paths = [Path(data)] if isinstance(data, str | os.PathLike) else list(map(Path, data))
@@ -155,4 +161,4 @@ def _job(call: str, data: _File | Sequence[_File], named: dict[str, Any], flags:
     command = f"eegwatch_host.{call}({list(map(str, paths))}, {', '.join(words)})"
     checked = {key: argument(key, _CHECKS.get(key, bool), value) for key, value in given.items()}
     read_options = ReadOptions(checked.pop("rate", None), checked.pop("unit", None))
-    return Job(paths, Options(**checked), read_options, command)
+    return Experiment(paths, Options(**checked), read_options, command)

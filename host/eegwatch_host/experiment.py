@@ -15,7 +15,7 @@ from eegwatch.recordings import ReadOptions
 from eegwatch.text import printable
 from eegwatch_host import pipeline
 from eegwatch_host.datasets.data import Data
-from eegwatch_host.learning.each_recording import batch
+from eegwatch_host.learning.each_recording import dataset_run
 from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.recipe_protocol import TrainingRecipe
 from eegwatch_host.options import Options
@@ -85,7 +85,7 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Job:
+class Experiment:
     paths: Sequence[Path]
     options: Options
     read_options: ReadOptions
@@ -113,7 +113,7 @@ class Job:
     def _run(self, work: Callable[[Data, Options], Outcome], recipe: dict[str, Any]) -> Result:
         # A cluster's workers start in other folders.
         paths = [path.absolute() if self.options.cluster else path for path in self.paths]
-        with batch(self.options, self.progress) as running:
+        with dataset_run(self.options, self.progress) as running:
             data = Data.load(paths, self.read_options, self.options.strict)
             if self.tell:
                 self.tell(data.understood.to_text())

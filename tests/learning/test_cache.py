@@ -17,7 +17,7 @@ BLOCK = SampleBlock.intact(0, to_counts(eeg(6, 10, 0)))
 
 
 def entries():
-    return sorted(Path(os.environ["XDG_CACHE_HOME"]).rglob("*.npz"))
+    return sorted(Path(os.environ["XDG_CACHE_HOME"]).rglob("output.pkl"))
 
 
 def test_the_same_signal_in_other_blocks_is_not_computed_again(monkeypatch):
@@ -46,11 +46,19 @@ def test_whatever_changes_the_rows_changes_the_key(monkeypatch):
     assert len(entries()) == 8
 
 
-@pytest.mark.parametrize("kept", [0, 10, 700])
-def test_a_damaged_entry_is_computed_again(kept):
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: b"",
+        lambda data: data[:-40],
+        lambda data: data[:-200] + bytes(50) + data[-150:],
+    ],
+    ids=["empty", "cut off", "zeroed"],
+)
+def test_a_damaged_entry_is_computed_again(damage):
     first = cache.cached_rows([BLOCK], MONTAGE, STEPS)
     (entry,) = entries()
-    entry.write_bytes(entry.read_bytes()[:kept])
+    entry.write_bytes(damage(entry.read_bytes()))
     np.testing.assert_array_equal(cache.cached_rows([BLOCK], MONTAGE, STEPS).rows, first.rows)
 
 
@@ -66,7 +74,7 @@ def test_trimming_keeps_what_was_used_last():
         cache.cached_rows([BLOCK], MONTAGE, replace(STEPS, hop=hop))
     old, new = entries()
     os.utime(old, (0, 0))
-    cache.trim_cache(new.stat().st_size)
+    cache.trim_cache(sum(path.stat().st_size for path in new.parent.iterdir()))
     assert entries() == [new]
 
 

@@ -61,6 +61,10 @@ def test_a_fault_of_every_file_is_an_error(data):
         evaluate(data, profile="bedside", channels="Oz")
 
 
+def unfinished():
+    return list(Path(os.environ["XDG_CACHE_HOME"]).glob("eegwatch/unfinished/**/output.pkl"))
+
+
 def interrupt(monkeypatch, data, **work):
     """Stop a run at its last recording. Returns the set of those that are read afterwards."""
     with monkeypatch.context() as patch:
@@ -78,7 +82,7 @@ def test_a_run_goes_on_where_it_was_stopped(data, monkeypatch, work):
     opened = interrupt(monkeypatch, data, **work)
     assert evaluate(data, **work).to_json() == whole
     assert opened == {"p3"}
-    assert not list(Path(os.environ["XDG_CACHE_HOME"]).glob("eegwatch/unfinished/*"))
+    assert not unfinished()
 
 
 def test_a_changed_file_label_or_setting_or_a_damaged_entry_is_done_again(data, monkeypatch):
@@ -91,8 +95,8 @@ def test_a_changed_file_label_or_setting_or_a_damaged_entry_is_done_again(data, 
     evaluate(data, profile="bedside")
     assert opened == {"p0", "p1", "p3"}
     opened = interrupt(monkeypatch, data, profile="bedside")
-    for entry in Path(os.environ["XDG_CACHE_HOME"]).glob("eegwatch/unfinished/*"):
-        entry.write_bytes(entry.read_bytes()[:-9])
+    for entry in unfinished():
+        entry.write_bytes(entry.read_bytes()[:-99])
     evaluate(data, profile="bedside")
     assert len(opened) == 4
 

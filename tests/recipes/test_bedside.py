@@ -18,7 +18,7 @@ from eegwatch_host.learning.measurements import Measurement
 from eegwatch_host.recipes.bedside import BedsideRecipe
 from eegwatch_host.recipes.seizure.net import SeizureNet
 from eegwatch_host.recipes.seizure.thresholds import A_DAY, thresholds_for
-from eegwatch_host.recipes.seizure.training import BAG, SeizureNetTrainer
+from eegwatch_host.recipes.seizure.training import DRAWN_CHANNELS, SeizureNetTrainer
 from tests.core.signals import scores
 from tests.learning.data import eeg
 from tests.support import ROOT
@@ -39,13 +39,18 @@ def test_the_gradients_are_the_slopes_of_the_loss():
 
 def test_a_channel_that_shows_nothing_of_a_seizure_is_not_learnt_as_one():
     random, columns = np.random.default_rng(0), catalogue.columns(BedsideRecipe.extraction)
-    features = random.normal(size=(3000, BAG, 1, max(span.stop for span in columns.values())))
+    features = random.normal(
+        size=(3000, DRAWN_CHANNELS, 1, max(span.stop for span in columns.values()))
+    )
     features[1000:, 1:, :, columns["wave-shape"]] += 2
     unknown = np.zeros(catalogue.size_count(BedsideRecipe.extraction)), np.zeros(1)
-    bags = model_rows(features, np.ones((3000, BAG, 1), bool), 1, *unknown)[:, :, 0]
-    rows, classes = bags.reshape(3000 * BAG, -1), np.arange(3000 * BAG) >= 1000 * BAG
+    seizures = model_rows(features, np.ones((3000, DRAWN_CHANNELS, 1), bool), 1, *unknown)[:, :, 0]
+    rows, classes = (
+        seizures.reshape(3000 * DRAWN_CHANNELS, -1),
+        np.arange(3000 * DRAWN_CHANNELS) >= 1000 * DRAWN_CHANNELS,
+    )
     net = SeizureNetTrainer(BedsideRecipe.extraction, seed=0).fit(rows, classes)
-    assert net.odds(bags[1000:, 0]).mean() < -4 < 4 < net.odds(bags[1000:, 1]).mean()
+    assert net.odds(seizures[1000:, 0]).mean() < -4 < 4 < net.odds(seizures[1000:, 1]).mean()
 
     rows[::3, -1] = 1  # common modes have a net of their own
     recipe = Recipe("bedside", BedsideRecipe.extraction, BedsideRecipe.classes)

@@ -19,7 +19,7 @@ from eegwatch.samples import RATE, Montage, SampleBlock, to_counts
 from eegwatch.storage import list_runs
 from eegwatch_host.datasets import Span, marks, write_events
 from eegwatch_host.datasets.data import Data
-from eegwatch_host.scoring.alarm_counts import Tally
+from eegwatch_host.scoring.alarm_counts import AlarmCounts
 from eegwatch_host.scoring.alarms import AlarmEvaluation
 from eegwatch_host.scoring.personal import Comparison
 from tests.learning.data import command_json, eeg, write_people
@@ -134,7 +134,7 @@ def test_a_model_that_would_miss_a_later_seizure_is_refused(tmp_path):
 )
 def test_the_verdict_on_seizures_found_and_false_alarms(before, after, verdict):
     tallies = (
-        Tally(seconds=60, events=3, delays=(5,) * found, false_buzzes=false)
+        AlarmCounts(seconds=60, events=3, delays=(5,) * found, false_buzzes=false)
         for found, false in (before, after)
     )
     comparison = Comparison(*(AlarmEvaluation("bedside", "", [], {"me": one}) for one in tallies))

@@ -11,10 +11,10 @@ from eegwatch_host.datasets import LabelledRecording, Span
 from eegwatch_host.learning.drives import playbacks_for
 from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.playback import Playback
-from eegwatch_host.scoring.alarm_counts import Tally
-from eegwatch_host.scoring.drowsiness import tally as tally_drowsiness
+from eegwatch_host.scoring.alarm_counts import AlarmCounts
+from eegwatch_host.scoring.drowsiness import count_alarms as count_drowsiness
 from eegwatch_host.scoring.replay import Replay
-from eegwatch_host.scoring.seizures import tally as tally_seizures
+from eegwatch_host.scoring.seizures import count_alarms as count_seizures
 
 
 def recording(*spans, person="a", name="a.edf"):
@@ -35,10 +35,10 @@ def replayed(labelled, alarms, scores=(), unscored=()):
 def test_seizures_are_scored_by_the_szcore_rules_and_buzzes_are_counted_apart():
     night = recording(("bckg", 1000), ("sz", 50), ("bckg", 1000), ("sz", 50), ("bckg", 1500))
     alarms = [(100, 20), (150, 20), (1012, 60), (3000, 20)]  # the first two merge
-    tally = tally_seizures(replayed(night, [(*alarm, "seizure") for alarm in alarms]))
-    assert (tally.events, tally.delays) == (2, (12,))
-    assert (tally.false_alarms, tally.false_buzzes) == (2, 3)
-    assert tally.false_alarms_a_day()[0] == 48
+    counts = count_seizures(replayed(night, [(*alarm, "seizure") for alarm in alarms]))
+    assert (counts.events, counts.delays) == (2, (12,))
+    assert (counts.false_alarms, counts.false_buzzes) == (2, 3)
+    assert counts.false_alarms_a_day()[0] == 48
 
 
 @pytest.mark.parametrize(
@@ -47,9 +47,9 @@ def test_seizures_are_scored_by_the_szcore_rules_and_buzzes_are_counted_apart():
 )
 def test_a_seizure_is_widened_by_30_and_60_seconds(onset, found):
     night = recording(("bckg", 1000), ("sz", 50), ("bckg", 1000))
-    tally = tally_seizures(replayed(night, [(onset, 5, "seizure")]))
-    assert len(tally.delays) == found
-    assert tally.false_alarms == tally.false_buzzes == 1 - found
+    counts = count_seizures(replayed(night, [(onset, 5, "seizure")]))
+    assert len(counts.delays) == found
+    assert counts.false_alarms == counts.false_buzzes == 1 - found
 
 
 def test_as_many_are_found_as_timescoring_finds_however_the_events_lie():
@@ -64,15 +64,15 @@ def test_as_many_are_found_as_timescoring_finds_however_the_events_lie():
     for _ in range(200):
         seizures, alarms = spans(4, "sz"), spans(5, "seizure")
         night = LabelledRecording(Path("a.edf"), "a", tuple(seizures), 1200, ReadOptions())
-        tally = tally_seizures(replayed(night, alarms))
+        counts = count_seizures(replayed(night, alarms))
         theirs = EventScoring(annotation(seizures), annotation(alarms))
-        assert (tally.events, len(tally.delays)) == (theirs.refTrue, theirs.tp)
-        assert tally.false_alarms == theirs.fp
+        assert (counts.events, len(counts.delays)) == (theirs.refTrue, theirs.tp)
+        assert counts.false_alarms == theirs.fp
 
 
 @pytest.mark.parametrize(("count", "interval"), [(0, (0, 3.689)), (5, (1.623, 11.668))])
 def test_the_interval_is_the_exact_poisson_one(count, interval):
-    rate = Tally(at_risk_seconds=86400, false_alarms=count).false_alarms_a_day()
+    rate = AlarmCounts(at_risk_seconds=86400, false_alarms=count).false_alarms_a_day()
     assert rate == pytest.approx((count, *interval), abs=1e-3)
 
 
@@ -81,10 +81,10 @@ def test_a_drivers_alarm_is_false_only_in_alert_time_outside_the_baseline():
     alarms = [(60, 5, "drowsiness"), (500, 5, "eyes_closed"), (1120, 90, "drowsiness")]
     alarms += [(1508, 50, "eyes_closed"), (300, 39, "lead_off")]
     scores = [(60, 0.9), (200, 0.1), (300, 0.9), (1050, 0.9), (1150, 0.9), (1550, 0.9)]
-    tally = tally_drowsiness(replayed(drive, alarms, scores, [Span(0, 120, "W")]))
-    assert (tally.false_alarms, tally.delays, tally.closing_delays) == (1, (120,), (8,))
-    assert tally.at_risk_seconds == 1300 - 120 - 3 * 30
-    assert (tally.balanced_accuracy, tally.technical_seconds) == (0.75, 39)
+    counts = count_drowsiness(replayed(drive, alarms, scores, [Span(0, 120, "W")]))
+    assert (counts.false_alarms, counts.delays, counts.closing_delays) == (1, (120,), (8,))
+    assert counts.at_risk_seconds == 1300 - 120 - 3 * 30
+    assert (counts.balanced_accuracy, counts.technical_seconds) == (0.75, 39)
 
 
 @pytest.mark.parametrize("more", [[], [("W", 30)], [("W", 300)]])
@@ -93,9 +93,9 @@ def test_the_recording_before_a_closing_counts_once(more):
     second = recording(("W", 100), ("eyes_closed", 60), name="b.edf")
     runs = [first, second, *(recording(span, name="c.edf") for span in more)]
     alarms = [Span(200, 5, "drowsiness"), Span(300, 10, "lead_off")]
-    total = Tally()
+    total = AlarmCounts()
     for playback in playbacks_for(Profile.DRIVER, runs, Inputs()):
-        total += tally_drowsiness(Replay(playback, 4.0, np.zeros(0), np.zeros(0), alarms, []))
+        total += count_drowsiness(Replay(playback, 4.0, np.zeros(0), np.zeros(0), alarms, []))
     assert total.seconds == sum(run.seconds for run in runs)
     assert total.at_risk_seconds == total.seconds - 100 - 60 - 3 * 30
     assert (total.events, total.closings) == (1, 1)

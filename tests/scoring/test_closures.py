@@ -28,17 +28,17 @@ def replayed(onset, alert_after):
 )
 def test_a_closure_is_found_and_a_warning_of_a_blink_is_false(onset, delays, false, alert_after):
     replay = replayed(onset, alert_after)
-    tally = drowsiness.tally(replay)
-    assert (tally.closings, tally.closing_delays, tally.false_closings) == (1, delays, false)
-    assert tally.open_seconds == 36 + alert_after - (5 + 3) - (1 + 3)
+    counts = drowsiness.count_alarms(replay)
+    assert (counts.closings, counts.closing_delays, counts.false_closings) == (1, delays, false)
+    assert counts.open_seconds == 36 + alert_after - (5 + 3) - (1 + 3)
     events, false_warnings = drowsiness.matches(replay)
     assert events == [(Span(10, 5, SHUT), delays[0] if delays else None)]
     assert len(false_warnings) == false
 
 
 def test_a_recording_too_short_for_a_baseline_counts_its_false_alarms():
-    tally = drowsiness.tally(replayed(27, alert_after=14))
-    assert (tally.false_alarms, tally.at_risk_seconds) == (1, tally.open_seconds)
+    counts = drowsiness.count_alarms(replayed(27, alert_after=14))
+    assert (counts.false_alarms, counts.at_risk_seconds) == (1, counts.open_seconds)
 
 
 def test_evaluate_scores_real_closures(shared):

@@ -20,36 +20,38 @@ def drive(*presses, seconds=3600):
     return LabelledRecording(Path("drive.edf"), "a", spans, seconds, ReadOptions())
 
 
-def tally(recording, *onsets, kind="drowsiness"):
+def count(recording, *onsets, kind="drowsiness"):
     alarms, nothing = [Span(onset, 60, kind) for onset in onsets], np.zeros(0)
     playback = Playback((recording,), Inputs())
-    return drowsiness.tally(Replay(playback, 4, nothing, nothing, alarms, [Span(0, 120, "")]))
+    return drowsiness.count_alarms(
+        Replay(playback, 4, nothing, nothing, alarms, [Span(0, 120, "")])
+    )
 
 
 @pytest.mark.parametrize("kind", ["drowsiness", "eyes_closed"])
 @pytest.mark.parametrize(("onset", "warned"), [(979, 0), (980, 1), (1005, 1), (1006, 0)])
 def test_a_warning_must_begin_from_20_s_before_a_press_to_5_s_after(onset, warned, kind):
-    counted = tally(drive(1000), onset, kind=kind)
+    counted = count(drive(1000), onset, kind=kind)
     assert (counted.presses, counted.presses_warned, counted.false_alarms) == (1, warned, 0)
 
 
 def test_a_warning_is_false_over_two_minutes_from_any_press():
-    counted = tally(drive(1000, 1100), 879, 881, 1219, 1221)
+    counted = count(drive(1000, 1100), 879, 881, 1219, 1221)
     assert (counted.false_alarms, counted.at_risk_seconds) == (2, 3600 - 120 - 340)
-    assert tally(drive(), 500).false_alarms == 1
+    assert count(drive(), 500).false_alarms == 1
 
 
 def test_chance_is_what_warnings_get_that_know_nothing_of_the_presses():
     presses = np.random.default_rng(0).uniform(200, 3500, 40).tolist()
-    incessant = tally(drive(*presses), *range(0, 3600, 20))
+    incessant = count(drive(*presses), *range(0, 3600, 20))
     assert incessant.presses_warned == incessant.presses_by_chance == 40
-    clustered = tally(drive(1000, 1100, 1200), 995, 1095, 1195)
+    clustered = count(drive(1000, 1100, 1200), 995, 1095, 1195)
     assert (clustered.presses_warned, clustered.presses_by_chance) == (3, 0)
-    assert tally(drive(1000), 995, 2795).presses_by_chance == pytest.approx(1 / 81)
+    assert count(drive(1000), 995, 2795).presses_by_chance == pytest.approx(1 / 81)
 
 
 def test_a_short_drive_has_no_chance_level():
-    counted = tally(drive(500, seconds=1000), 495)
+    counted = count(drive(500, seconds=1000), 495)
     assert drowsiness.figures(counted)["presses_by_chance"] is None
     assert drowsiness.cells(counted)["presses (by chance)"] == "1 of 1 (?)"
 

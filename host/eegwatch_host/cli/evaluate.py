@@ -10,7 +10,7 @@ from eegwatch_host.cli.shared import (
     FILE,
     SENSITIVITY,
     ListsMethods,
-    job_of,
+    experiment_of,
     say_written,
     show,
     training_options,
@@ -81,19 +81,19 @@ def evaluate(
     from eegwatch_host import pipeline
     from eegwatch_host.recipes import find_recipe
 
-    job = job_of(paths, options, read_options, to_stdout=not as_json)
+    experiment = experiment_of(paths, options, read_options, to_stdout=not as_json)
     if method:
         chosen = find_recipe(method)
         _check_szcore(szcore, getattr(chosen, "profile", None) is Profile.BEDSIDE)
         if csv and not hasattr(chosen, "profile"):
             raise click.UsageError("--csv needs a whole alarm. Train this one, and give --model.")
-        result = job.learn(chosen, validate=True, build=bool(report))
+        result = experiment.learn(chosen, validate=True, build=bool(report))
     else:
         settings = pipeline.settings_for(
             Profile(profile) if profile else None, model, baseline, options
         )
         _check_szcore(szcore, settings.profile is Profile.BEDSIDE)
-        result = job.score(settings)
+        result = experiment.score(settings)
     show(result.outcome, result.data, options, report, as_json, result.provenance)
     if csv:
         result.write_csv(csv)

@@ -16,7 +16,7 @@ from eegwatch_host.options import FOLDS, Options
 if TYPE_CHECKING:
     from eegwatch.recordings import ReadOptions
     from eegwatch_host.datasets.data import Data
-    from eegwatch_host.experiment import Job
+    from eegwatch_host.experiment import Experiment
     from eegwatch_host.scoring.summary import Outcome
 
 _Command = Callable[..., None]
@@ -118,17 +118,17 @@ def training_options(command: _Command) -> _Command:
     return as_options(*_OPTIONS)(command)
 
 
-def job_of(
+def experiment_of(
     paths: Sequence[Path], options: Options, read_options: "ReadOptions", to_stdout: bool
-) -> "Job":
+) -> "Experiment":
     """What was understood goes ahead of the figures, if they are printed as text."""
-    from eegwatch_host.experiment import Job
+    from eegwatch_host.experiment import Experiment
 
     def tell(text: str) -> None:
         click.echo(text + "\n" * to_stdout, err=not to_stdout)
 
     progress = functools.partial(click.echo, err=True)
-    return Job(paths, options, read_options, tell=tell, progress=progress)
+    return Experiment(paths, options, read_options, tell=tell, progress=progress)
 
 
 def show(

@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from eegwatch_host.cli.shared import FILE, ListsMethods, job_of, say_written, show, training_options
+from eegwatch_host.cli.shared import (
+    FILE,
+    ListsMethods,
+    experiment_of,
+    say_written,
+    show,
+    training_options,
+)
 from eegwatch_host.options import Options
 from eegwatch_host.saving import check_output
 
@@ -40,8 +47,10 @@ def train(
     check_output(out, ".onnx")
     if report:
         check_output(report, ".html")
-    job = job_of(paths, options, read_options, to_stdout=not (as_json or no_validation))
-    result = job.learn(find_recipe(method), validate=not no_validation, build=True, out=out)
+    experiment = experiment_of(
+        paths, options, read_options, to_stdout=not (as_json or no_validation)
+    )
+    result = experiment.learn(find_recipe(method), validate=not no_validation, build=True, out=out)
     assert result.model is not None
     show(result.outcome, result.data, options, report, as_json, result.provenance)
     say_written(out)

@@ -5,7 +5,7 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from eegwatch.samples import Floats
 from eegwatch_host.arrays import Indices
@@ -29,6 +29,8 @@ def choose_channel(rows: Floats, label: Indices, names: tuple[str, ...]) -> Chan
     best = int(squares.mean(axis=(0, 2)).argmax())
     pair, column = np.unravel_index(squares[:, best].argmax(), squares[:, best].shape)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of a lone window
-        test = stats.ttest_ind(*(side[:, best, column] for side in pairs[pair]), equal_var=False)
+        test = scipy.stats.ttest_ind(
+            *(side[:, best, column] for side in pairs[pair]), equal_var=False
+        )
     t, p = (test.statistic, test.pvalue) if np.isfinite(test.statistic) else (0.0, 1.0)
     return ChannelChoice(names[best], float(t), float(p))

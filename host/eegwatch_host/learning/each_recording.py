@@ -21,7 +21,7 @@ _Errors = tuple[type[Exception], ...]
 
 
 @dataclass
-class Batch:
+class DatasetRun:
     strict: bool = True
     journal: Journal | None = None
     cluster: Any = None
@@ -35,15 +35,15 @@ class Batch:
                 self.skipped.append(Skipped(path, str(error)))
 
 
-_CURRENT: ContextVar[Batch | None] = ContextVar("batch", default=None)
+_CURRENT: ContextVar[DatasetRun | None] = ContextVar("dataset_run", default=None)
 
 
 @contextmanager
-def batch(options: Options, say: Callable[[str], None] | None = None) -> Iterator[Batch]:
+def dataset_run(options: Options, say: Callable[[str], None] | None = None) -> Iterator[DatasetRun]:
     """Governs each `for_recordings` inside it. Outside one, nothing is skipped or kept."""
     journal = Journal()
     with _cluster(options.cluster) as cluster:
-        current = Batch(options.strict, journal, cluster, say)
+        current = DatasetRun(options.strict, journal, cluster, say)
         token = _CURRENT.set(current)
         try:
             yield current
@@ -64,10 +64,10 @@ def for_recordings(
 
     If every call fails, the cause is probably one, and is raised.
     """
-    current = _CURRENT.get() or Batch()
+    current = _CURRENT.get() or DatasetRun()
     journal, skippable = current.journal, () if current.strict else skippable
-    entries = [journal.entry((task, call)) for call in calls] if journal else []
-    done = {i: found for i, one in enumerate(entries) if journal and (found := journal.read(one))}
+    keys = [journal.key((task, call)) for call in calls] if journal else []
+    done = {i: found for i, key in enumerate(keys) if journal and (found := journal.load(key))}
     left = [index for index in range(len(calls)) if index not in done]
     seconds = [sum(one.seconds for one in own) for own in reads]
     attempts, failed = [(task, calls[index], skippable) for index in left], {}
@@ -79,7 +79,7 @@ def for_recordings(
             else:
                 done[index] = result
                 if journal:
-                    journal.write(entries[index], result)
+                    journal.save(keys[index], result)
             progress.finished(index)
     if failed and not done:
         raise failed[min(failed)]

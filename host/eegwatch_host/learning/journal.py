@@ -1,61 +1,46 @@
-"""The finished tasks of a run that has not ended, so that after a kill it goes on from there."""
+"""Keeps the finished results of a run until it ends, so that a killed run can resume."""
 
 import hashlib
 import io
 import pickle
-import time
 from contextlib import suppress
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 import eegwatch
-from eegwatch_host.learning.cache import cache_folder, code_fingerprint, new_entry
+from eegwatch_host.learning.disk_cache import DiskCache, code_fingerprint
 
 _CODE = ("**/*.py", "**/*.so", "**/*.pyd")
-_KEPT_SECONDS = 30 * 86400  # for a run that nobody took up again
+_ABANDONED_AFTER = timedelta(days=30)
 
 
-class Journal:
-    """One that is damaged or cannot be written costs only time."""
-
+class Journal(DiskCache):
     def __init__(self) -> None:
-        self._folder = cache_folder("unfinished")
-        self._entries: set[Path] = set()
+        super().__init__("unfinished")
+        self._keys: set[str] = set()
         roots = (Path(eegwatch.__file__).parent, Path(__file__).parents[1])
         self._code = [code_fingerprint(root, _CODE) for root in roots]
 
-    def entry(self, call: object) -> Path:
-        """Where a call's result goes. Another argument, file or release gives another place."""
+    def key(self, call: object) -> str:
+        """Return the key of a call. It changes with any argument, any file and the code."""
         described = io.BytesIO()
-        pickler = _WithFiles(described)
+        pickler = _FileStatePickler(described)
         pickler.fast = True  # or the bytes would depend on which equal objects are the same one
         pickler.dump((self._code, call))
-        path = self._folder / hashlib.sha256(described.getvalue()).hexdigest()
-        self._entries.add(path)
-        return path
-
-    def read(self, entry: Path) -> Any:
-        """None if there is nothing whole."""
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            digest, _, stored = entry.read_bytes().partition(b"\n")
-            if digest == hashlib.sha256(stored).hexdigest().encode():
-                return pickle.loads(stored)
-        return None
-
-    def write(self, entry: Path, result: object) -> None:
-        stored = pickle.dumps(result)
-        with suppress(OSError), new_entry(entry) as draft:
-            draft.write_bytes(hashlib.sha256(stored).hexdigest().encode() + b"\n" + stored)
+        key = hashlib.sha256(described.getvalue()).hexdigest()
+        self._keys.add(key)
+        return key
 
     def finish(self) -> None:
-        with suppress(OSError):
-            for path in self._folder.iterdir():
-                if path in self._entries or path.stat().st_mtime < time.time() - _KEPT_SECONDS:
-                    path.unlink(missing_ok=True)
+        """Delete this run's results, and those of runs that were abandoned long ago."""
+        for key in self._keys:
+            self.delete(key)
+        self.trim(oldest=_ABANDONED_AFTER)
 
 
-class _WithFiles(pickle.Pickler):
-    """Describes a path by the state of its file too."""
+class _FileStatePickler(pickle.Pickler):
+    """Describes a path by the size and modification time of its file too."""
 
     def persistent_id(self, obj: Any) -> str | None:
         if isinstance(obj, Path):

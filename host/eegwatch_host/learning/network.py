@@ -36,10 +36,12 @@ def forward(layers: Sequence[Float32], rows: Float32) -> list[Float32]:
     return trace
 
 
-def gradients(layers: Sequence[Float32], trace: Sequence[Float32], pull: Float32) -> list[Float32]:
+def gradients(
+    layers: Sequence[Float32], trace: Sequence[Float32], loss_gradient: Float32
+) -> list[Float32]:
     """Of each of `layers`, given the loss's gradient at each row's log-odds."""
     found: list[Float32] = []
-    back = pull[:, None]
+    back = loss_gradient[:, None]
     for number, given in reversed(list(enumerate(trace[:-1]))):
         found = [given.T @ back, back.sum(axis=0, keepdims=True), *found]
         if number:

@@ -53,17 +53,24 @@ MOVED = {
     "detectors.replay": f"scoring.replay {_OLD}",
     "detectors.takes": f"learning.playback learning.spans {_OLD} Take=learning.playback:Playback"
     " takes_for=learning.drives:playbacks_for",
-    "detectors.tally": "scoring.alarm_counts tally_seizures=scoring.seizures:tally"
-    " tally_drowsiness=scoring.drowsiness:tally",
+    "detectors.tally": "scoring.alarm_counts Tally=scoring.alarm_counts:AlarmCounts"
+    " tally_seizures=scoring.seizures:count_alarms"
+    " tally_drowsiness=scoring.drowsiness:count_alarms",
     "detectors.training": _OLD,
 }
 
 RENAMED = {
     "analysis.ica:Role": "analysis.ica:ComponentRole",
     "analysis.stretches:Stretch": "analysis.stretches:PaddedStretch",
+    "experiment:Job": "experiment:Experiment",
+    "learning.each_recording:Batch": "learning.each_recording:DatasetRun",
+    "learning.each_recording:batch": "learning.each_recording:dataset_run",
     "learning.recipe_protocol:Recipe": "learning.recipe_protocol:TrainingRecipe",
     "recipes.bedside:Bedside": "recipes.bedside:BedsideRecipe",
     "recipes.detector:Detector": "recipes.detector:DetectorRecipe",
     "recipes.driver:Driver": "recipes.driver:DriverRecipe",
     "report:Replay": "report:ReplayOptions",
+    "scoring.alarm_counts:Tally": "scoring.alarm_counts:AlarmCounts",
+    "scoring.drowsiness:tally": "scoring.drowsiness:count_alarms",
+    "scoring.seizures:tally": "scoring.seizures:count_alarms",
 }

@@ -1,16 +1,20 @@
 """More kinds of real EEG from the little there is. Nothing here comes from the simulator."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from eegwatch.recordings.resample import resample
 from eegwatch.samples import RATE, Floats, SampleBlock, to_counts, to_microvolts
 
-_MUSCLE = signal.butter(3, 20, "highpass", fs=RATE, output="sos")
-_MOVEMENT = signal.butter(2, (0.5, 4), "bandpass", fs=RATE, output="sos")
-_EEG = signal.butter(4, 40, fs=RATE, output="sos")
+#: A Butterworth filter's order, its edges in Hz, and its kind.
+FilterDesign = tuple[int, float | tuple[float, float], str]
+
+_MUSCLE = (3, 20, "highpass")
+_MOVEMENT = (2, (0.5, 4), "bandpass")
+_EEG = (4, 40, "lowpass")
 _BURST_RMS = (25.0, 250.0)  # µV
 _CHEWS_A_SECOND = (0.8, 2.0)
 
@@ -25,11 +29,21 @@ def with_muscle(block: SampleBlock, random: np.random.Generator) -> SampleBlock:
     back in large bursts, with the slow sway that a moving jaw gives the electrodes.
     """
     microvolts = to_microvolts(block.counts)
-    muscle = signal.sosfilt(_MUSCLE, signal.sosfilt(_EEG, microvolts - microvolts[:, :1]))
+    muscle = filtered(_MUSCLE, filtered(_EEG, microvolts - microvolts[:, :1]))
     muscle = np.roll(muscle, block.length // 2, axis=1) / (muscle.std(axis=1)[:, None] + 1e-9)
     bursts = _bursts(block.length, random)
-    sway = signal.sosfilt(_MOVEMENT, bursts) * random.uniform(-0.8, 0.8, (len(muscle), 1))
+    sway = filtered(_MOVEMENT, bursts) * random.uniform(-0.8, 0.8, (len(muscle), 1))
     return replace(block, counts=to_counts(microvolts + bursts * muscle + sway))
+
+
+def filtered(design: FilterDesign, samples: Floats) -> Floats:
+    return np.asarray(scipy.signal.sosfilt(_sections(design), samples))
+
+
+@cache
+def _sections(design: FilterDesign) -> Floats:
+    """Design the filter on first use, as loading `scipy.signal` costs a Pi much memory."""
+    return np.asarray(scipy.signal.butter(*design, fs=RATE, output="sos"))
 
 
 def _bursts(length: int, random: np.random.Generator) -> Floats:

@@ -29,13 +29,13 @@ from eegwatch_host.recipes.seizure.examples import (
     ExampleWindows,
     SeizureMeasurement,
     background_timeline,
-    draw_bags,
     draw_rows,
+    draw_seizure_windows,
     with_pooled_background,
 )
 from eegwatch_host.recipes.seizure.thresholds import thresholds_for
 from eegwatch_host.recipes.seizure.tracking import track
-from eegwatch_host.recipes.seizure.training import BAG, SeizureNetTrainer
+from eegwatch_host.recipes.seizure.training import DRAWN_CHANNELS, SeizureNetTrainer
 from eegwatch_host.recipes.seizure.variants import other_montages, variants
 
 AVERAGING = 2.5  # seconds
@@ -59,7 +59,7 @@ _CHANNEL_ROWS = {"calm": 20, "varied": 20, "chewing": 1.5, "flutter": 1, "pulses
 _COMMON_MODES = {"calm": 5, "varied": 5}
 _LIKE_COMMON_MODES = {"varied": 3, "chewing": 0.5, "pulses": 2.5, "tremor": 3}
 # Bags go by the fourth root, as one clip may be all there is of a kind of seizure.
-_MOST_BAGS, _MOST_SEIZURE_SECONDS = 2000, 400
+_MOST_SEIZURE_WINDOWS, _MOST_SEIZURE_SECONDS = 2000, 400
 _PATIENTS_CALM = 8  # times as much: same head and same amplifier as the seizures
 
 
@@ -121,10 +121,10 @@ class BedsideRecipe(DetectorRecipe):
             rows[:, -1] = 1
         calm = [*drawn(_CHANNEL_ROWS), *drawn(_COMMON_MODES, common=True), *like_common]
         seconds = min(sum(one.seizure_seconds for one in measured), _MOST_SEIZURE_SECONDS)
-        count = _MOST_BAGS * (seconds / _MOST_SEIZURE_SECONDS) ** 0.25
-        bags = draw_bags(of_kind["seizure"], count, BAG, random)
+        count = _MOST_SEIZURE_WINDOWS * (seconds / _MOST_SEIZURE_SECONDS) ** 0.25
+        ictal = draw_seizure_windows(of_kind["seizure"], count, DRAWN_CHANNELS, random)
         none: Any = np.empty((0, catalogue.width(self.extraction)), np.float32)
-        return stack([none, *calm], cast(list[Floats], bags))
+        return stack([none, *calm], cast(list[Floats], ictal))
 
     def estimator(self, seed: int) -> Any:
         return SeizureNetTrainer(self.extraction, seed)

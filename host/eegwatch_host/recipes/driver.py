@@ -1,6 +1,6 @@
 """The drowsiness detector's recipe."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +15,6 @@ from eegwatch.core.drowsiness.driver_evidence import (
     BurstEvidence,
     ClosingEvidence,
     DriftEvidence,
-    Evidence,
 )
 from eegwatch.events import AlarmKind, Profile, Sensitivity
 from eegwatch.features import catalogue
@@ -122,7 +121,7 @@ class DriverRecipe(DetectorRecipe):
         self,
         alert: Sequence[Measurement],
         features: str,
-        weigher: Callable[[float, float], Evidence],
+        weigher: type[ClosingEvidence | BurstEvidence],
         margins: Thresholds,
     ) -> Thresholds:
         """A wearer's peak is the lowest threshold at which they get no warning."""

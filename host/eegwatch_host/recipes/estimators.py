@@ -87,8 +87,8 @@ def calibrated(svm: Any, rows: Floats, label: Indices, folds: Sequence[Fold]) ->
     """
     if folds:
         fitted = CalibratedClassifierCV(svm, cv=list(folds), ensemble=False).fit(rows, label)
-        chances = fitted.predict_proba(rows)
-        if all(p[label == one].mean() > p.mean() for one, p in enumerate(chances.T)):
+        probabilities = fitted.predict_proba(rows)
+        if all(p[label == one].mean() > p.mean() for one, p in enumerate(probabilities.T)):
             return fitted
     every = np.arange(len(rows))
     return CalibratedClassifierCV(svm, cv=[Fold(every, every)], ensemble=False).fit(rows, label)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Protocol, Self
 
-from scipy import stats
+import scipy
 
 from eegwatch.events import AlarmKind
 from eegwatch_host.datasets import Span
@@ -14,7 +14,7 @@ from eegwatch_host.scoring.replay import Replay
 
 
 @dataclass(frozen=True)
-class Tally:
+class AlarmCounts:
     """Counts that add up over playbacks and people."""
 
     seconds: float = 0.0
@@ -52,8 +52,12 @@ class Tally:
         if not self.at_risk_seconds:
             return None
         count, days = self.false_alarms, self.at_risk_seconds / 86400
-        low = stats.gamma.ppf(0.025, count) if count else 0.0
-        return count / days, float(low / days), float(stats.gamma.ppf(0.975, count + 1) / days)
+        low = scipy.stats.gamma.ppf(0.025, count) if count else 0.0
+        return (
+            count / days,
+            float(low / days),
+            float(scipy.stats.gamma.ppf(0.975, count + 1) / days),
+        )
 
 
 class Rules(Protocol):
@@ -64,22 +68,24 @@ class Rules(Protocol):
     def classes(self, replay: Replay) -> tuple[list[Span], list[Span]]:
         """The spans of each class, the alarm's last."""
 
-    def tally(self, replay: Replay) -> Tally: ...
+    def count_alarms(self, replay: Replay) -> AlarmCounts: ...
 
     def matches(self, replay: Replay) -> Matches:
         """Return each event with its delay (None if it was missed), and the false alarms."""
 
-    def figures(self, tally: Tally) -> dict[str, Any]:
+    def figures(self, counts: AlarmCounts) -> dict[str, Any]:
         """Its own fields of the JSON."""
 
-    def cells(self, tally: Tally) -> dict[str, str]:
+    def cells(self, counts: AlarmCounts) -> dict[str, str]:
         """Its own columns of the table."""
 
 
-def tally_windows(replay: Replay, negative: Sequence[Span], positive: Sequence[Span]) -> Tally:
+def count_windows(
+    replay: Replay, negative: Sequence[Span], positive: Sequence[Span]
+) -> AlarmCounts:
     (negatives, positives), over = replay.classes(negative, positive), replay.scores > 0.5
     technical = [alarm for alarm in replay.alarms if AlarmKind(alarm.label).technical]
-    return Tally(
+    return AlarmCounts(
         seconds=replay.playback.seconds - replay.playback.lead_in,
         technical_seconds=sum(
             alarm.duration for alarm in after(replay.playback.lead_in, technical)

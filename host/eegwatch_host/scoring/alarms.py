@@ -18,7 +18,7 @@ from eegwatch_host.learning.drives import playbacks_for
 from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.playback import Playback
 from eegwatch_host.scoring import drowsiness, seizures
-from eegwatch_host.scoring.alarm_counts import Rules, Tally, found
+from eegwatch_host.scoring.alarm_counts import AlarmCounts, Rules, found
 from eegwatch_host.scoring.cases import Case, cases_of
 from eegwatch_host.scoring.replay import Replay, write_seizures
 from eegwatch_host.scoring.replay import replay_all as replay_all
@@ -34,11 +34,11 @@ class AlarmEvaluation:
     profile: Profile
     method: str  # which model scored whom
     replays: Sequence[Replay]
-    people: dict[str, Tally]
+    people: dict[str, AlarmCounts]
 
     @property
-    def total(self) -> Tally:
-        return sum(self.people.values(), Tally())
+    def total(self) -> AlarmCounts:
+        return sum(self.people.values(), AlarmCounts())
 
     @property
     def rules(self) -> Rules:
@@ -72,7 +72,7 @@ class AlarmEvaluation:
         )
 
     def to_json(self) -> dict[str, Any]:
-        people = {person: self._figures(tally) for person, tally in self.people.items()}
+        people = {person: self._figures(counts) for person, counts in self.people.items()}
         return {
             "profile": self.profile,
             "method": self.method,
@@ -87,8 +87,8 @@ class AlarmEvaluation:
         return self.summary().to_text()
 
     def summary(self) -> Summary:
-        tallies = (*self.people.items(), ("total", self.total))
-        rows = [(person, *self._cells(tally).values()) for person, tally in tallies]
+        by_person = (*self.people.items(), ("total", self.total))
+        rows = [(person, *self._cells(counts).values()) for person, counts in by_person]
         table = [("person", *self._cells(self.total)), *rows]
         played = {one.path: one for each in self.replays for one in each.playback.recordings}
         channels = channels_line([one.channels for one in self.replays])
@@ -103,32 +103,32 @@ class AlarmEvaluation:
         for path, one in zip(paths, self.replays, strict=True):
             write_seizures(path, one)
 
-    def _figures(self, tally: Tally) -> dict[str, Any]:
-        rate = tally.false_alarms_a_day()
+    def _figures(self, counts: AlarmCounts) -> dict[str, Any]:
+        rate = counts.false_alarms_a_day()
         return {
-            "hours": tally.seconds / 3600,
-            "events": tally.events,
-            "found": len(tally.delays),
-            "delays": [round(delay, 2) for delay in tally.delays],
-            "false_alarms": tally.false_alarms,
-            "false_alarm_hours": tally.at_risk_seconds / 3600,
+            "hours": counts.seconds / 3600,
+            "events": counts.events,
+            "found": len(counts.delays),
+            "delays": [round(delay, 2) for delay in counts.delays],
+            "false_alarms": counts.false_alarms,
+            "false_alarm_hours": counts.at_risk_seconds / 3600,
             "false_alarms_per_24h": rate and rate[0],
             "false_alarms_per_24h_interval": rate and rate[1:],
-            "false_buzzes": tally.false_buzzes,
-            "technical_alarm_share": tally.technical_seconds / tally.seconds,
-            "balanced_accuracy": tally.balanced_accuracy,
-            **self.rules.figures(tally),
+            "false_buzzes": counts.false_buzzes,
+            "technical_alarm_share": counts.technical_seconds / counts.seconds,
+            "balanced_accuracy": counts.balanced_accuracy,
+            **self.rules.figures(counts),
         }
 
-    def _cells(self, tally: Tally) -> dict[str, str]:
-        rate, accuracy = tally.false_alarms_a_day(), tally.balanced_accuracy
+    def _cells(self, counts: AlarmCounts) -> dict[str, str]:
+        rate, accuracy = counts.false_alarms_a_day(), counts.balanced_accuracy
         return {
-            "hours": f"{tally.seconds / 3600:.2f}",
-            "found (median delay)": found(tally.delays, tally.events),
-            "false": str(tally.false_alarms),
+            "hours": f"{counts.seconds / 3600:.2f}",
+            "found (median delay)": found(counts.delays, counts.events),
+            "false": str(counts.false_alarms),
             "false per 24 h (95 %)": "{:.1f} ({:.1f} to {:.1f})".format(*rate) if rate else "-",
-            **self.rules.cells(tally),
-            "not watching": f"{tally.technical_seconds / tally.seconds:.1%}",
+            **self.rules.cells(counts),
+            "not watching": f"{counts.technical_seconds / counts.seconds:.1%}",
             "balanced accuracy": "-" if accuracy is None else f"{accuracy:.3f}",
         }
 
@@ -167,8 +167,8 @@ def judge(profile: Profile, replays: Sequence[Replay], method: str) -> AlarmEval
     replays = [one for one in replays if one.playback.seconds > 0]
     if not replays:
         raise DatasetError(f"None of the recordings can be scored by the {profile} alarm.")
-    people: dict[str, Tally] = {}
+    people: dict[str, AlarmCounts] = {}
     for one in replays:
         person = one.playback.person or _NO_ID
-        people[person] = people.get(person, Tally()) + _RULES[profile].tally(one)
+        people[person] = people.get(person, AlarmCounts()) + _RULES[profile].count_alarms(one)
     return AlarmEvaluation(profile, method, replays, dict(sorted(people.items())))

@@ -23,7 +23,7 @@ from eegwatch_host.learning.spans import (
     widened,
     within,
 )
-from eegwatch_host.scoring.alarm_counts import Tally, after, delays_of, found, tally_windows
+from eegwatch_host.scoring.alarm_counts import AlarmCounts, after, count_windows, delays_of, found
 from eegwatch_host.scoring.cases import Matches
 from eegwatch_host.scoring.replay import Replay
 
@@ -43,16 +43,16 @@ def classes(replay: Replay) -> tuple[list[Span], list[Span]]:
     return labelled(spans, ALERT), labelled(spans, DROWSY)
 
 
-def tally(replay: Replay) -> Tally:
+def count_alarms(replay: Replay) -> AlarmCounts:
     """Count presses and runs of sleep or drowsiness as events, and closures of the eyes apart."""
     playback, episodes, closures = replay.playback, _episodes(replay), _closures(replay)
     presses = np.array([span.onset for span in _labelled(replay, PRESSES)])
     each_second = np.arange(0.5, playback.seconds)
     false_alarms = len(_false_alarms(replay))
     return (
-        tally_windows(replay, *classes(replay))
-        + tally_presses(presses, _onsets(_warnings(replay)), playback.seconds)
-        + Tally(
+        count_windows(replay, *classes(replay))
+        + count_presses(presses, _onsets(_warnings(replay)), playback.seconds)
+        + AlarmCounts(
             at_risk_seconds=int(_at_risk(replay, each_second).sum()),
             events=len(episodes),
             delays=tuple(delay for _, delay in episodes if delay is not None),
@@ -77,14 +77,14 @@ def matches(replay: Replay) -> Matches:
     return [*_episodes(replay), *presses, *_closures(replay)], false
 
 
-def tally_presses(presses: Floats, onsets: Floats, seconds: float) -> Tally:
+def count_presses(presses: Floats, onsets: Floats, seconds: float) -> AlarmCounts:
     """Count the presses warned of. Chance is the same with the warnings moved round the drive."""
     if not len(presses):
-        return Tally()
+        return AlarmCounts()
     delays = _delays(presses, onsets)
     shifts = np.arange(_LEAST_SHIFT, seconds - _LEAST_SHIFT + 1, _SHIFT_STEP)
     by_chance = [len(_delays(presses, (onsets + shift) % seconds)) for shift in shifts]
-    return Tally(
+    return AlarmCounts(
         events=len(presses),
         delays=tuple(delays.tolist()),
         presses=len(presses),
@@ -93,27 +93,27 @@ def tally_presses(presses: Floats, onsets: Floats, seconds: float) -> Tally:
     )
 
 
-def figures(tally: Tally) -> dict[str, Any]:
-    chance = tally.presses_by_chance
+def figures(counts: AlarmCounts) -> dict[str, Any]:
+    chance = counts.presses_by_chance
     return {
-        "closings": tally.closings,
-        "closings_found": len(tally.closing_delays),
-        "closing_delays": [round(delay, 2) for delay in tally.closing_delays],
-        "false_closings": tally.false_closings,
-        "eyes_open_hours": tally.open_seconds / 3600,
-        "presses": tally.presses,
-        "presses_warned": tally.presses_warned,
+        "closings": counts.closings,
+        "closings_found": len(counts.closing_delays),
+        "closing_delays": [round(delay, 2) for delay in counts.closing_delays],
+        "false_closings": counts.false_closings,
+        "eyes_open_hours": counts.open_seconds / 3600,
+        "presses": counts.presses,
+        "presses_warned": counts.presses_warned,
         "presses_by_chance": None if math.isnan(chance) else round(chance, 1),
     }
 
 
-def cells(tally: Tally) -> dict[str, str]:
-    chance = "?" if math.isnan(tally.presses_by_chance) else f"{tally.presses_by_chance:.0f}"
-    warned = f"{tally.presses_warned} of {tally.presses} ({chance})"
+def cells(counts: AlarmCounts) -> dict[str, str]:
+    chance = "?" if math.isnan(counts.presses_by_chance) else f"{counts.presses_by_chance:.0f}"
+    warned = f"{counts.presses_warned} of {counts.presses} ({chance})"
     return {
-        "presses (by chance)": warned if tally.presses else "-",
-        "eyes closed": found(tally.closing_delays, tally.closings),
-        "false, eyes open": f"{tally.false_closings} in {tally.open_seconds / 3600:.2f} h",
+        "presses (by chance)": warned if counts.presses else "-",
+        "eyes closed": found(counts.closing_delays, counts.closings),
+        "false, eyes open": f"{counts.false_closings} in {counts.open_seconds / 3600:.2f} h",
     }
 
 

@@ -11,7 +11,7 @@ from eegwatch.recordings import ReadOptions
 from eegwatch.storage.kept import hash_of, keep_lesson, keep_model
 from eegwatch_host.datasets.data import Data
 from eegwatch_host.datasets.marks import Hour
-from eegwatch_host.learning.each_recording import batch
+from eegwatch_host.learning.each_recording import dataset_run
 from eegwatch_host.options import Options
 from eegwatch_host.recipes.personal import need_marks, train_personal
 from eegwatch_host.scoring.personal import Finding, compare
@@ -34,7 +34,7 @@ def learn_from(
 
     if not any(folder.glob("run*.bdf")):
         raise DatasetError("No EEG has been recorded yet, so there is nothing to learn from.")
-    with batch(options, report):
+    with dataset_run(options, report):
         data = Data.load([folder], ReadOptions(), strict=False)
         data = replace(data, own=_worth_learning(data.own))
         need_marks(data)

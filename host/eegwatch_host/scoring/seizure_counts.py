@@ -10,7 +10,7 @@ from eegwatch.events import AlarmKind
 from eegwatch.samples import Floats
 from eegwatch_host.datasets import Span
 from eegwatch_host.learning.spans import SEIZURES, labelled
-from eegwatch_host.scoring.alarm_counts import Tally
+from eegwatch_host.scoring.alarm_counts import AlarmCounts
 from eegwatch_host.scoring.replay import Replay
 
 _BEFORE, _AFTER = 5.0, 10.0  # seconds around a seizure in which its alarm must begin
@@ -56,9 +56,9 @@ class SeizureCounts:
         return Counter(_person(one) for one in self.replays for _ in false_onsets(one))
 
     @property
-    def false_alarms(self) -> Tally:
+    def false_alarms(self) -> AlarmCounts:
         count = self.false_alarms_by_person().total()
-        return Tally(at_risk_seconds=self.seconds, false_alarms=count)
+        return AlarmCounts(at_risk_seconds=self.seconds, false_alarms=count)
 
     @property
     def recordings_with_a_false_alarm(self) -> int:

@@ -11,7 +11,7 @@ from timescoring.scoring import EventScoring
 from eegwatch.events import AlarmKind
 from eegwatch_host.datasets import BACKGROUND, SEIZURE, Span
 from eegwatch_host.learning.spans import SEIZURES, labelled, widened
-from eegwatch_host.scoring.alarm_counts import Tally, delays_of, overlap, tally_windows
+from eegwatch_host.scoring.alarm_counts import AlarmCounts, count_windows, delays_of, overlap
 from eegwatch_host.scoring.cases import AFTER, BEFORE, Matches
 from eegwatch_host.scoring.replay import Replay
 
@@ -24,12 +24,12 @@ def classes(replay: Replay) -> tuple[list[Span], list[Span]]:
     return [span for span in replay.playback.spans if span not in seizures], seizures
 
 
-def tally(replay: Replay) -> Tally:
+def count_alarms(replay: Replay) -> AlarmCounts:
     """Count by the SzCORE rules, which set false alarms against the whole recording's length."""
     events, false_alarms = matches(replay)
     accepted = _accepted([event for event, _ in events])
     buzzes = _on_grid(replay)
-    return tally_windows(replay, *classes(replay)) + Tally(
+    return count_windows(replay, *classes(replay)) + AlarmCounts(
         at_risk_seconds=replay.playback.seconds,
         events=len(events),
         delays=tuple(delay for _, delay in events if delay is not None),
@@ -54,12 +54,12 @@ def matches(replay: Replay) -> Matches:
     return list(zip(events, delays, strict=True)), false_alarms
 
 
-def figures(tally: Tally) -> dict[str, Any]:
+def figures(counts: AlarmCounts) -> dict[str, Any]:
     return {}
 
 
-def cells(tally: Tally) -> dict[str, str]:
-    return {"false buzzes": str(tally.false_buzzes)}
+def cells(counts: AlarmCounts) -> dict[str, str]:
+    return {"false buzzes": str(counts.false_buzzes)}
 
 
 def _length(replay: Replay) -> int:

@@ -20,7 +20,7 @@ from eegwatch.recordings.contents import MIN_RATE
 from eegwatch.samples import HIGHEST_RATE, MAX_CHANNELS
 from eegwatch.text import printable
 from eegwatch_host.datasets.data import Data
-from eegwatch_host.learning.each_recording import batch
+from eegwatch_host.learning.each_recording import dataset_run
 from eegwatch_host.options import Options
 from eegwatch_host.saving import check_output, replacing
 from eegwatch_host.scoring import alarms, drowsiness, seizures
@@ -135,7 +135,7 @@ def _replayed(
     read_options: ReadOptions,
     progress: Callable[[str], None] | None,
 ) -> alarms.AlarmEvaluation:
-    with batch(options, progress):
+    with dataset_run(options, progress):
         data = Data.load([path.absolute() for path in paths], read_options, options.strict)
         data.understood.warn_if_unplaced(options.channels)
         if progress:

@@ -3,17 +3,16 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import signal
 
 from eegwatch.samples import MICROVOLTS_PER_COUNT, RATE, Floats, SampleBlock, to_counts
-from eegwatch_host.recipes.augment import with_muscle
+from eegwatch_host.recipes.augment import filtered, with_muscle
 
 #: Changes a window of (channels, samples) in counts.
 Artefact = Callable[[Floats, np.random.Generator], Floats]
 
 _SECONDS = 6  # the filter settles in what comes before the window
 _T = np.arange(_SECONDS * RATE) / RATE
-_BAND = signal.butter(3, (0.5, 40), "bandpass", fs=RATE, output="sos")
+_BAND = (3, (0.5, 40), "bandpass")
 _MICROVOLTS, _FLUTTER = (15, 300), (60, 500)
 
 
@@ -73,7 +72,7 @@ def _added(
     window: Floats, wave: Floats, random: np.random.Generator, sizes: tuple[int, int] = _MICROVOLTS
 ) -> Floats:
     counts = _log_uniform(*sizes, random) / MICROVOLTS_PER_COUNT
-    return np.asarray(window + counts * signal.sosfilt(_BAND, wave)[..., -window.shape[1] :])
+    return np.asarray(window + counts * filtered(_BAND, wave)[..., -window.shape[1] :])
 
 
 def _times(period: float, jitter: float, random: np.random.Generator) -> Floats:

@@ -106,18 +106,18 @@ def draw_rows(
     return [one.rows(places[:, 0], places[:, 1:]) for one, places in drawn if len(places)]
 
 
-def draw_bags(
+def draw_seizure_windows(
     among: Sequence[ExampleWindows], count: float, size: int, random: np.random.Generator
 ) -> list[Float32]:
     """Draw so many windows at random, and `size` usable channels of each, repeating if need be."""
     wanted = [np.flatnonzero(one.usable.any(axis=1)) for one in among]
-    bags = []
+    drawn = []
     for one, windows in zip(among, _spread(wanted, count, random), strict=True):
         usable = one.usable[windows, : len(one.montage)]
         shuffled = np.argsort(random.random(usable.shape) + ~usable, axis=1)
         places = np.arange(size) % usable.sum(axis=1, keepdims=True)
-        bags.append(one.rows(windows, np.take_along_axis(shuffled, places, axis=1)))
-    return bags
+        drawn.append(one.rows(windows, np.take_along_axis(shuffled, places, axis=1)))
+    return drawn
 
 
 def _spread(lists: Sequence[Indices], count: float, random: np.random.Generator) -> list[Indices]:

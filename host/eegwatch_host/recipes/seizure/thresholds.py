@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.signal import find_peaks
+import scipy
 
 from eegwatch.core.seizure.tracker import HIGHEST
 from eegwatch.events import Sensitivity
@@ -53,10 +53,8 @@ def _heights(recordings: Sequence[Floats], hop: float) -> list[float]:
     The highest peaks come from a few wearers, and it is they who set the slope of the tail.
     """
     days = sum(map(len, recordings)) * hop / 86400
-    found = (
-        odds[find_peaks(np.pad(odds, 1, constant_values=-np.inf), distance=_APART / hop)[0] - 1]
-        for odds in recordings
-    )
+    padded = (np.pad(odds, 1, constant_values=-np.inf) for odds in recordings)
+    found = (odds[scipy.signal.find_peaks(odds, distance=_APART / hop)[0]] for odds in padded)
     peaks = np.sort(np.concatenate(list(found)))[::-1]
     tail = peaks[: max(_FEWEST_PEAKS, round(_PEAKS_A_DAY * days)) + 1]
     count = max(len(tail) - 1, 1)

@@ -15,12 +15,12 @@ from eegwatch_host.learning import network
 from eegwatch_host.recipes.seizure.net import SeizureNet
 
 #: A seizure's rows come in bags: so many channels of one window. All but the least likely count.
-BAG = 4
+DRAWN_CHANNELS = 4
 
 _CHANNEL_NETS = 4
 _HIDDEN = (96, 32)
 _STEPS = (100, 3500)  # the fewest and the most; in between, it sees each bag twice
-_CALM_A_STEP, _BAGS_A_STEP = 128, 24
+_CALM_A_STEP, _SEIZURES_A_STEP = 128, 24
 _STEPS_DRAWN_AT_ONCE = 10
 _CALM_WEIGHT = 2.0
 _RATE, _DECAY, _DROPOUT = 4e-3, 0.05, 0.25
@@ -53,12 +53,14 @@ class SeizureNetTrainer:
         is_common = rows32[:, -1] > 0
         calm, common = (np.flatnonzero((classes == 0) & side) for side in (~is_common, is_common))
         ictal = np.flatnonzero(classes == 1)
-        bags = ictal[: len(ictal) // BAG * BAG].reshape(-1, BAG)
+        seizures = ictal[: len(ictal) // DRAWN_CHANNELS * DRAWN_CHANNELS].reshape(
+            -1, DRAWN_CHANNELS
+        )
         calm_sample, ictal_sample = (
             rows32[random.choice(side, _SAMPLED_ROWS)] for side in (calm, ictal)
         )
         blank = self._standardiser(calm_sample)
-        batches = _Batches(rows32, bags, blank, catalogue.size_count(self.extraction), random)
+        batches = _Batches(rows32, seizures, blank, catalogue.size_count(self.extraction), random)
         nets = [_train(batches, calm, _ALONE, random) for _ in range(_CHANNEL_NETS)]
         nets.append(_train(batches, common if len(common) else calm, 1, random))
         return replace(
@@ -97,7 +99,7 @@ class _Batches:
     """Draws calm rows and bags, and varies them as another wearer or board might have."""
 
     rows: Float32
-    bags: Indices
+    seizures: Indices
     net: SeizureNet
     sizes: int
     random: np.random.Generator
@@ -105,8 +107,8 @@ class _Batches:
     def draw(self, calm: Indices, alone: float) -> Float32:
         """Return (steps, rows, columns): in each step the calm rows, and then the bags."""
         random, steps = self.random, _STEPS_DRAWN_AT_ONCE
-        bags = random.choice(self.bags, (steps, _BAGS_A_STEP)).reshape(steps, -1)
-        rows = self.rows[np.hstack([random.choice(calm, (steps, _CALM_A_STEP)), bags])]
+        seizures = random.choice(self.seizures, (steps, _SEIZURES_A_STEP)).reshape(steps, -1)
+        rows = self.rows[np.hstack([random.choice(calm, (steps, _CALM_A_STEP)), seizures])]
         halves = rows[..., :-1].reshape(steps, rows.shape[1], 2, -1)
         lone = self._chance(alone)[..., 0, 0]
         halves[lone, 1] = halves[lone, 0]
@@ -144,22 +146,28 @@ class _Batches:
 
     @staticmethod
     def _shape(columns: int) -> tuple[int, ...]:
-        return _STEPS_DRAWN_AT_ONCE, _CALM_A_STEP + _BAGS_A_STEP, 1, columns
+        return _STEPS_DRAWN_AT_ONCE, _CALM_A_STEP + _SEIZURES_A_STEP, 1, columns
 
     @staticmethod
     def _for_each_row(drawn: Float32) -> Float32:
         """Give the rows of a bag the same number, as they are of one window."""
-        return drawn.repeat(np.repeat([1, BAG], [_CALM_A_STEP, _BAGS_A_STEP]), axis=1)
+        return drawn.repeat(
+            np.repeat([1, DRAWN_CHANNELS], [_CALM_A_STEP, _SEIZURES_A_STEP]), axis=1
+        )
 
     @staticmethod
     def _is_calm() -> np.ndarray:
-        return (np.arange(_CALM_A_STEP + _BAGS_A_STEP * BAG) < _CALM_A_STEP)[:, None, None]
+        return (np.arange(_CALM_A_STEP + _SEIZURES_A_STEP * DRAWN_CHANNELS) < _CALM_A_STEP)[
+            :, None, None
+        ]
 
 
 def _train(
     batches: _Batches, calm: Indices, alone: float, random: np.random.Generator
 ) -> list[Float32]:
-    draws = int(np.clip(2 * len(batches.bags) // _BAGS_A_STEP, *_STEPS)) // _STEPS_DRAWN_AT_ONCE
+    draws = (
+        int(np.clip(2 * len(batches.seizures) // _SEIZURES_A_STEP, *_STEPS)) // _STEPS_DRAWN_AT_ONCE
+    )
     layers = network.new_layers([2 * len(batches.net.offset), *_HIDDEN], random)
     optimiser = network.Adam(layers, draws * _STEPS_DRAWN_AT_ONCE, _RATE, _DECAY)
     for _ in range(draws):
@@ -171,9 +179,9 @@ def _train(
 
 def _loss_gradient(odds: Float32) -> Float32:
     """Return the gradient of the log loss, for the calm rows and the bags of one step."""
-    calm, bags = odds[:_CALM_A_STEP], odds[_CALM_A_STEP:].reshape(-1, BAG)
-    counted = (np.arange(BAG) != bags.argmin(axis=1)[:, None]) & (bags > _UNLIKE)
-    ictal = (expit(bags) - 1) * counted / (len(bags) * (BAG - 1))
+    calm, seizures = odds[:_CALM_A_STEP], odds[_CALM_A_STEP:].reshape(-1, DRAWN_CHANNELS)
+    counted = (np.arange(DRAWN_CHANNELS) != seizures.argmin(axis=1)[:, None]) & (seizures > _UNLIKE)
+    ictal = (expit(seizures) - 1) * counted / (len(seizures) * (DRAWN_CHANNELS - 1))
     return np.concatenate([expit(calm) * (_CALM_WEIGHT / len(calm)), ictal.ravel()])
 
 

@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from eegwatch.channels.sides import side
 from eegwatch.core.rows import RowTable
@@ -84,7 +84,9 @@ def variants(
     windows = np.empty((len(drawn), len(signal.channels), length), np.int32)
     usable, t = np.empty(windows.shape[:2], bool), np.empty(len(drawn))
     for at, (begin, end) in enumerate(drawn):
-        taken = min(fft.next_fast_len(round(length * random.lognormal(0, speeds))), end - begin)
+        taken = min(
+            scipy.fft.next_fast_len(round(length * random.lognormal(0, speeds))), end - begin
+        )
         first = random.integers(begin, end - taken + 1)
         window = _reshaped(
             signal.counts[:, first : first + taken].astype(np.float32), length, random
@@ -98,9 +100,9 @@ def variants(
 def _reshaped(piece: Float32, length: int, random: np.random.Generator) -> Floats:
     """Stretched to `length` samples, with the fast or the slow waves a little larger."""
     # The mirror image spares the transform a jump between the two ends.
-    spectrum = fft.dct(piece)[:, : round(2 * _KEPT * length / RATE)]
+    spectrum = scipy.fft.dct(piece)[:, : round(2 * _KEPT * length / RATE)]
     hertz = np.arange(spectrum.shape[1], dtype=np.float32) * (RATE / (2 * length))
     gains = (np.maximum(hertz, 1) / 6) ** random.normal(0, _TILT) * (length / piece.shape[1])
     if random.random() < _LOW_PASSED:
         gains /= np.sqrt(1 + (hertz / random.uniform(*_CORNERS)) ** random.uniform(*_STEEPNESS))
-    return np.asarray(fft.idct(spectrum * gains, n=length))
+    return np.asarray(scipy.fft.idct(spectrum * gains, n=length))
