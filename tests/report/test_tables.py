@@ -1,9 +1,10 @@
 import csv
 import re
+from dataclasses import replace
 
 import pytest
 
-from eegwatch.events import AlarmKind
+from eegwatch.events import AlarmKind, Profile
 from eegwatch.history.timeline import Timeline
 from eegwatch_host.datasets.events import read_events
 from eegwatch_host.report._tables import write_csv, write_szcore
@@ -26,6 +27,13 @@ def test_szcore_holds_the_wearer_s_alarms_and_reads_back(tmp_path):
     events = watched(100) + alarm(1, 20, 50) + alarm(2, 60, 70, AlarmKind.LEAD_OFF) + alarm(3, 100)
     write_szcore(tmp_path / "a.tsv", Timeline.of([stretch_of(events)]))
     assert read_events(tmp_path / "a.tsv") == [(20, 30, "sz"), (100, 0.5, "sz")]
+
+
+def test_szcore_of_a_drive_has_no_foreign_label_and_claims_no_background(tmp_path):
+    drive = stretch_of(watched(100) + alarm(1, 20, 50, AlarmKind.DROWSINESS))
+    drive = replace(drive, origin=replace(drive.origin, profile=Profile.DRIVER))
+    write_szcore(tmp_path / "a.tsv", Timeline.of([drive]))
+    assert read_events(tmp_path / "a.tsv") == [(0, 0, "bckg")]
 
 
 def test_szcore_of_a_quiet_night_is_background(tmp_path):

@@ -9,9 +9,10 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from eegwatch.history import thinning
 from eegwatch.history.views import describe_night
 from eegwatch.service.page.desk import SettingsDesk
+from eegwatch.storage import thinning
+from eegwatch.storage.cap import make_room
 from eegwatch.storage.layout import RunFiles
 from eegwatch.storage.store import DiaryEntry, Store
 from tests.history.nights import ALARM_AT, NEAR_MISS_AT, MadeUpNights, bedtime
@@ -54,6 +55,28 @@ def monitor(made, tmp_path):
     with FakeMonitor(record=folder, desk=SettingsDesk({"record": folder, "wearer": "Sam"})) as fake:
         fake.folder = folder
         yield fake
+
+
+def test_alarms_that_only_the_logs_hold_are_listed_from_the_first_request(made, tmp_path):
+    for log in made.glob("*.events.jsonl"):
+        shutil.copy(log, tmp_path)
+    Store(tmp_path).add_entry(DiaryEntry(bedtime(FIRST), False, note="The store is begun anew."))
+    with FakeMonitor(record=tmp_path) as fresh:
+        assert len(get(fresh.port, "alarms")["alarms"]) == 4
+
+
+@pytest.mark.parametrize("store_is_lost", [False, True])
+def test_the_size_cap_spares_the_alarms_and_kept_entries_of_a_long_run(monitor, store_is_lost):
+    folder = monitor.folder
+    if store_is_lost:
+        (folder / "history.sqlite").unlink()
+    store, (weeks, _) = Store(folder), RunFiles.all_in(folder)
+    note = DiaryEntry(bedtime(SUMMER_TIME) + timedelta(hours=3.5), False, note="Restless")
+    store.keep(store.add_entry(note).key, True)
+    size = sum(path.stat().st_size for path in folder.glob("run*"))
+    make_room(RunFiles(folder, "run0003_20260401-2100"), 0, size - 2.5 * 19e6)
+    first = (SUMMER_TIME - FIRST).days * HOURS
+    assert weeks.hours() == [0, first + 1, first + 3, first + 5]
 
 
 def test_every_alarm_of_every_run_is_listed_at_its_true_time_and_can_be_marked(monitor):

@@ -72,6 +72,11 @@ def test_a_change_is_stored_and_logged_and_no_secret_is_shown(monitor, tmp_path)
         {"phones": [PHONE | {"topic": "short"}]},
         {"phones": [PHONE | {"second": True}]},
         {"phones": [{"id": "first-7"}]},
+        {"phones": [{"service": "other", "address": "syslog://127.0.0.1"}]},
+        {"phones": [{"service": "other", "address": "gotify://127.0.0.1:9/a?template=file"}]},
+        {"phones": [{"service": "other", "address": "gotify://127.0.0.1:9"}]},  # it lacks a token
+        {"time_zone": "../../../etc/passwd"},
+        {"time_zone": "Europe/Atlantis"},
         {"channels": ["T3", "T7"]},
         {"channels": []},
         {"channels": 5},
@@ -136,6 +141,28 @@ def test_a_backup_brings_the_diary_settings_and_model_to_a_new_card(monitor, tmp
         assert request(second.port, "/api/backup", "POST", body=first_format).status == 200
         notes = {one["note"] for one in get(second.port, "diary")["entries"]}
         assert notes == {"New dose", "At school"}
+
+
+def test_another_service_is_added_by_its_address_and_named_without_it(monitor):
+    phone = {"service": "other", "address": "gotify://127.0.0.1:9/stored-token"}
+    answer = post(monitor.port, "settings", {"phones": [phone]})
+    assert [one["service"] for one in json.loads(answer.text)["phones"]] == ["Gotify"]
+    assert "stored-token" not in answer.text
+    assert monitor.desk.chosen.notify == (phone["address"],)
+
+
+def test_a_restore_says_what_is_left_to_set_up(monitor, tmp_path):
+    post(monitor.port, "settings", {"time_zone": "Asia/Tokyo"})
+    backup, new = get(monitor.port, "backup"), tmp_path / "new"
+    backup["settings"]["speaker"] = {"device": "plughw:CARD=Unplugged", "volume": 0.5}
+    with FakeMonitor(record=new, desk=SettingsDesk({"record": new})) as second:
+        restored = json.loads(post(second.port, "backup", backup).text)
+    assert (restored["time_zone"], restored["speaker"]) == ("Asia/Tokyo", None)
+    assert [sentence.split(":")[0] for sentence in restored["to_do"]] == [
+        "Choose the speaker",
+        "Add the phones again",
+        "Choose the board.",
+    ]
 
 
 def test_only_the_service_shuts_down_and_never_during_an_alarm(monitor, tmp_path, monkeypatch):

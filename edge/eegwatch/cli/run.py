@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 def _checked(check: str) -> Callable[[click.Context, click.Parameter, str | None], Any]:
-    """Checks a flag with the function of this name that checks the configuration file."""
+    """Make a Click callback from the function of this name in `service.values`."""
 
     def convert(_: click.Context, __: click.Parameter, value: str | None) -> Any:
         from eegwatch.service import values
@@ -98,7 +98,15 @@ def given_settings(config: Path | None, flags: dict[str, Any]) -> dict[str, Any]
     """Gather what the file, the flags and the page set, by the names of `Settings`' fields."""
     from eegwatch.service.page.choices import with_page_settings
 
-    return with_page_settings(_file_and_flags(config, flags))
+    return _in_time_zone(with_page_settings(_file_and_flags(config, flags)))
+
+
+def _in_time_zone(given: dict[str, Any]) -> dict[str, Any]:
+    from eegwatch.service.time_zone import use_time_zone
+
+    if "time_zone" in given:
+        use_time_zone(given["time_zone"])
+    return given
 
 
 def _file_and_flags(config: Path | None, flags: dict[str, Any]) -> dict[str, Any]:
@@ -165,4 +173,4 @@ def run(config: Path | None, read_options: "ReadOptions", **flags: Any) -> None:
 
         supervise(base, read_options)
     else:
-        service.run(*open_source(with_page_settings(base), read_options))
+        service.run(*open_source(_in_time_zone(with_page_settings(base)), read_options))

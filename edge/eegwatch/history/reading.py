@@ -1,9 +1,11 @@
 """Reads the part of a record folder that lies between two times, and little else."""
 
 import json
+import math
 import os
 import re
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
@@ -15,14 +17,14 @@ from eegwatch.events import Verdict
 from eegwatch.history.log_reader import Entry, read_events
 from eegwatch.history.scores import read_scores
 from eegwatch.history.stretch import Episode, Origin, Stretch
-from eegwatch.history.thinning import is_long, thinned
 from eegwatch.history.timeline import Timeline
 from eegwatch.samples import RATE
 from eegwatch.storage.layout import HOUR_SECONDS, RunFiles
 from eegwatch.storage.log import read_log, seconds_of
 from eegwatch.storage.replay import RecordedSource
 from eegwatch.storage.runs import Run, read_run
-from eegwatch.storage.store import FILE_NAME, Store, StoredAlarm, StoredEntry, read_store
+from eegwatch.storage.store import Store, StoredAlarm, StoredEntry, read_store
+from eegwatch.storage.thinning import needs_import, thinned
 
 _TAIL_BYTES = 8192
 #: A run's first and last lines date it only roughly, as its clock may have been set meanwhile.
@@ -67,10 +69,12 @@ def read_history(
     *,
     scores: bool = True,
     only: Collection[str] | None = None,
+    exact_times: bool = True,
 ) -> History:
     """Read the runs that lie between two times, or those named in `only`, cut to that time.
 
     Without `scores` it is several times quicker, and a gap too brief for an alarm goes unseen.
+    Without `exact_times` a long run is quicker still, and its times may be some seconds out.
     """
     every = RunFiles.all_in(folder) if folder.is_dir() else []
     chosen = [
@@ -79,11 +83,14 @@ def read_history(
         if (only is None or files.name in only) and _may_overlap(files, since, until)
     ]
     is_part = bool(since or until)
-    store = read_store(folder, [one.name for one in chosen if not (is_part and _is_stored(one))])
+    store = read_store(folder, [])
+    store.import_logs([one.name for one in chosen if not is_part or needs_import(one, store)])
+    span = (since.timestamp() if since else -math.inf, until.timestamp() if until else math.inf)
     numbers, signal = {files.number for files in every}, signal_files(folder)
     stretches: list[Stretch] = []
     for files in chosen:
-        with thinned(files, since, until) as light:
+        reading = thinned(files, span if exact_times else None) if is_part else nullcontext(files)
+        with reading as light:
             if (run := read_run(light)) is None:
                 if not files.log.is_file() or files.log.stat().st_size:
                     warn(f"{folder / files.name} is too damaged to read, and was skipped.")
@@ -127,13 +134,6 @@ def logged_span(files: RunFiles) -> tuple[datetime, datetime] | None:
 
 def _local(day: date, hour: int) -> datetime:
     return datetime.combine(day, time(hour)).astimezone()
-
-
-def _is_stored(files: RunFiles) -> bool:
-    """Whether a long log need not be searched for alarms, as its monitor wrote to the store."""
-    if not (is_long(files) and (files.folder / FILE_NAME).is_file()):
-        return False
-    return "model_sha256" in next(read_log(files.log), {})  # earlier releases had neither
 
 
 def _may_overlap(files: RunFiles, since: datetime | None, until: datetime | None) -> bool:

@@ -24,6 +24,8 @@ from eegwatch.storage.store.rows import DOUBT_SECONDS
 DAYS = 90
 _COUNTS = ("real", "false", "unchecked", "new")
 _SUREST = 1e-6  # scores are logged to six places
+#: Either trigger is back at rest after so long with margins at or under this.
+_IDLE_MARGIN, _SETTLING_SECONDS = -2.0, 60
 _LEAD_SECONDS = 30  # by which a higher sensitivity may be earlier
 
 
@@ -55,7 +57,7 @@ def try_sensitivities(folder: Path, model_sha256: str) -> dict[str, Any]:
         events = _known_events(stretch, history)
         known.update(one.standing for one in events)
         for level in Sensitivity:
-            counts[level] += _tally(events, raised[level], raised[used])
+            counts[level] += _count_alarms(events, raised[level], raised[used])
         seconds += stretch.scores.shape[1] * recipe.extraction.hop
         nights |= {night_of(stretch.clock_at(onset)) for onset in stretch.scores[0, ::1000]}
     return {
@@ -76,7 +78,11 @@ def _alarms_at(
     is_plain = generation_of(recipe) is Generation.PLAIN_SEIZURE
     trigger = SeizureEvidence(hop, 0) if is_plain else Trigger(hop)
     spans: list[tuple[float, float]] = []
-    for onset, margin in zip(map(float, scores[0]), map(float, margins), strict=True):
+    # Nearly all of a night is far from any alarm, and need not go through the trigger.
+    windows = np.arange(len(margins))
+    last_high = np.maximum.accumulate(np.where(margins > _IDLE_MARGIN, windows, -np.inf))
+    near = (windows - last_high) * hop <= _SETTLING_SECONDS
+    for onset, margin in zip(scores[0, near].tolist(), margins[near].tolist(), strict=True):
         was_active = trigger.active
         trigger.update(margin)
         if trigger.active:
@@ -107,7 +113,7 @@ def _known_events(stretch: Stretch, history: History) -> list[_Known]:
     return [one for one in events if np.diff(np.searchsorted(onsets, (one.begin, one.end))).any()]
 
 
-def _tally(
+def _count_alarms(
     events: Sequence[_Known],
     raised: Sequence[tuple[float, float]],
     raised_as_used: Sequence[tuple[float, float]],

@@ -39,7 +39,7 @@ def describe_month(folder: Path, month: date) -> Json:
     """Count each night's seizures beside its time watched. A night with neither is left out."""
     following = (month + timedelta(days=31)).replace(day=1)
     since, until = night_span(month)[0], night_span(following)[0]
-    history = read_history(folder, since, until, scores=False)
+    history = read_history(folder, since, until, scores=False, exact_times=False)
     timeline = history.timeline
     counts = ("watched", "real", "unchecked", "false", "added", "notes", "unknown")
     nights: dict[date, dict[str, float]] = defaultdict(lambda: dict.fromkeys(counts, 0))

@@ -5,7 +5,9 @@ It takes one JSON request a line. An answer is a line of JSON, with `error` or p
 """
 
 import json
+import os
 import sys
+import time
 from collections.abc import Iterable
 from datetime import date, datetime
 from pathlib import Path
@@ -54,10 +56,18 @@ def _send(heading: dict[str, object], body: Iterable[bytes] = ()) -> None:
     out.flush()
 
 
+def _use_time_zone(name: str | None) -> None:
+    os.environ.pop("TZ", None)
+    os.environ.update({"TZ": name} if name else {})
+    time.tzset()
+
+
 def main() -> None:
     folder = Path(sys.argv[1])
     for line in sys.stdin:
         request = json.loads(line)
+        if "time_zone" in request:
+            _use_time_zone(request["time_zone"])
         try:
             found = answer(folder, request)
         except (EegwatchError, OSError) as error:

@@ -27,6 +27,7 @@ KEYS: dict[str, tuple[str, Callable[[object], Any]]] = {
     "eog": ("eog", values.text),
     "wait_for_port": ("wait_for_port", values.flag),
     "wearer": ("wearer", values.name),
+    "time_zone": ("time_zone", values.time_zone),
     "profile": ("profile", values.one_of(Profile)),
     "model": ("model", values.path),
     "baseline": ("baseline", values.path),
@@ -92,7 +93,7 @@ _SWITCHES = {
 
 
 def load_config(path: Path, flags: dict[str, Any]) -> dict[str, Any]:
-    """What the file and then the flags set, by the names of the fields of `Settings`."""
+    """Read the file, lay the flags over it, and return keyword arguments for `Settings`."""
     document = _parse(path)
     found: dict[str, Any] = {}
     for key, value in _flatten(document):

@@ -7,11 +7,11 @@ from typing import Any
 from eegwatch.channels import electrode
 from eegwatch.errors import InputError, RecordingError, warn
 from eegwatch.events import Profile
-from eegwatch.model import load_model, shipped_model
+from eegwatch.model import shipped_model
 from eegwatch.recordings import ReadOptions, Recording
 from eegwatch.recordings.edf.recorded_bdf import RecordedHeader
 from eegwatch.samples import Montage
-from eegwatch.service.detection import profile_of
+from eegwatch.service.detection import model_of, profile_of
 from eegwatch.service.settings import Settings
 from eegwatch.sources.address import is_port, is_url
 from eegwatch.sources.base import Source
@@ -63,7 +63,7 @@ def montage_of(recording: Recording, settings: Settings) -> Montage:
     montage = choose_montage(recording, settings.channels, settings.eog, _profile(settings))
     if settings.channels or settings.model is None or recording.nameless:
         return montage
-    tied = load_model(settings.model).recipe.channels or ()
+    tied = model_of(settings).recipe.channels or ()
     if set(map(electrode, tied)) <= set(map(electrode, montage.channels)):
         return montage
     return choose_montage(recording, tied, settings.eog)
@@ -81,7 +81,7 @@ def _open_device(name: str, settings: Settings, read_options: ReadOptions) -> So
 def _profile(settings: Settings) -> Profile | None:
     """What the channels are to suit."""
     if settings.model is not None and not settings.channels:
-        return load_model(settings.model).recipe.channel_profile
+        return model_of(settings).recipe.channel_profile
     return settings.profile or Profile.BEDSIDE
 
 
@@ -119,7 +119,7 @@ def _choose_run(path: Path) -> Run:
 def _same_job(asked: Settings, recorded: Profile | None) -> bool:
     """If it is not, the run's model, baseline and sensitivity are of no use."""
     if asked.model is not None:
-        return profile_of(load_model(asked.model)) is recorded
+        return profile_of(model_of(asked)) is recorded
     return asked.profile in (None, recorded)
 
 

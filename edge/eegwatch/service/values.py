@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from eegwatch.events import AlarmKind, Sensitivity
+from eegwatch.service.time_zone import is_time_zone
 from eegwatch.sources.address import is_url
 
 _Choice = TypeVar("_Choice", bound=str)
@@ -22,7 +23,7 @@ def text(value: object) -> str:
 
 
 def secret(value: object) -> str:
-    """Text whose outer spaces count."""
+    """Check text without stripping it, as its outer spaces count."""
     if not isinstance(value, str) or not value.strip() or "\0" in value:
         raise ValueError("text in quotes, and not empty")
     return value
@@ -40,7 +41,7 @@ def source(value: object) -> Path | str:
 
 
 def urls(value: object) -> tuple[str, ...]:
-    """One address or a list of them. Commas do not divide, as an address may hold one."""
+    """Accept one address or a list. Text is not split at commas, as an address may hold one."""
     try:
         return tuple(map(text, value if isinstance(value, list | tuple) else [value]))
     except ValueError:
@@ -57,6 +58,12 @@ def name(value: object) -> str:
     if len(found := " ".join(text(value).split())) > _LONGEST_NAME:
         raise ValueError(f"a name of up to {_LONGEST_NAME} characters")
     return found
+
+
+def time_zone(value: object) -> str:
+    if not (isinstance(value, str) and is_time_zone(value.strip())):
+        raise ValueError('a time zone that this computer knows, such as "Europe/Oslo"')
+    return value.strip()
 
 
 def unit(value: object) -> str:
@@ -79,7 +86,7 @@ def number(low: float, high: float = math.inf) -> Callable[[object], float]:
         is_number = isinstance(value, int | float) and not isinstance(value, bool)
         if is_number and low <= (found := float(str(value))) <= high and math.isfinite(found):
             return found
-        unquoted = ", without quotes" * isinstance(value, str)
+        unquoted = ", without quotes" if isinstance(value, str) else ""
         raise ValueError(f"a number {_span(low, high)}{unquoted}")
 
     return check
@@ -125,7 +132,7 @@ def pin(value: object) -> int | None:
 
 
 def command(value: object) -> tuple[str, ...]:
-    """A list of words, or one text that is split as a shell would, with nothing expanded."""
+    """Accept a list of words, or split one text as a shell would, with nothing expanded."""
     try:
         words = shlex.split(value) if isinstance(value, str) else value
     except ValueError:
@@ -144,7 +151,7 @@ def address(value: object) -> tuple[str, int]:
 
 
 def sensitivity(value: object) -> dict[AlarmKind, Sensitivity]:
-    """One level for every alarm, or KIND=LEVEL for some, with commas between."""
+    """Parse one level for every alarm, or a comma-separated list of KIND=LEVEL."""
     levels = {}
     try:
         for part in text(value).split(","):

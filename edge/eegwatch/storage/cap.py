@@ -14,6 +14,7 @@ from eegwatch.storage.layout import HOUR_SECONDS, RunFiles, parse_name
 from eegwatch.storage.log import read_log
 from eegwatch.storage.runs import read_run
 from eegwatch.storage.store import Store, StoredAlarm, read_store
+from eegwatch.storage.thinning import needs_import, thinned
 
 #: An event this near the edge of its hour keeps the neighbouring hour too.
 _MARGIN_SECONDS = 300
@@ -38,12 +39,12 @@ class _Event(NamedTuple):
 
 
 def make_room(current: RunFiles, hour: int, limit: float) -> list[str]:
-    """Remove hours until the folder's runs fit in `limit` bytes, and say what people must know.
+    """Remove hours until the folder's runs fit in `limit` bytes, and return any warnings.
 
     Quiet hours go first, the oldest first. Event logs, the store, kept events, the hour in
     progress and other people's files are never removed.
     """
-    files, excess = _survey(current, hour)
+    files, excess = _list_hours(current, hour)
     excess -= limit
     if excess <= 0:
         return []
@@ -76,7 +77,7 @@ def make_room(current: RunFiles, hour: int, limit: float) -> list[str]:
     return news
 
 
-def _survey(
+def _list_hours(
     current: RunFiles, hour: int
 ) -> tuple[dict[RunFiles, dict[int, list[tuple[Path, int]]]], float]:
     """List the folder once. Return the files that could go, by run and hour, and the total size."""
@@ -110,18 +111,18 @@ def _store_of(folder: Path) -> Store | None:
 
 def _events_of(run: RunFiles, store: Store | None) -> list[_Event]:
     try:
-        if store is not None and store.import_run(run):
+        if store is not None and (not needs_import(run, store) or store.import_run(run)):
             return [*_alarms_of(run, store), *_added_seizures_of(run, store)]
     except (EegwatchError, KeyError, TypeError, ValueError):
         pass
-    # Edited, or from a newer eegwatch: nothing shows that any of its hours is quiet.
+    # The log was edited, or is from a newer eegwatch, so no hour of it is known to be quiet.
     return [_Event(0.0, float("inf"), _Worth.ALARM, None)]
 
 
 def _alarms_of(run: RunFiles, store: Store) -> Iterator[_Event]:
     for alarm in store.alarms(kinds=_OF_THE_WEARER, run=run.name):
         yield _event(alarm, alarm.t, alarm.end_t)
-    for entry in read_log(run.log):  # a seizure that went on after a restart is named at the top
+    for entry in read_log(run.log):  # a seizure carried over a restart is logged at t = 0
         if entry.get("t"):
             break
         if entry["event"] == "restored" and entry.get("active"):
@@ -147,8 +148,11 @@ def _added_seizures_of(files: RunFiles, store: Store) -> Iterator[_Event]:
         for stored in store.entries()
         if stored.kept or (stored.entry.seizure and stored.verdict is not Verdict.FALSE)
     ]
-    if entries and (run := read_run(files)):
-        timing = run.timing()
+    if not entries:
+        return
+    with thinned(files) as light:
+        timing = run.timing() if (run := read_run(light)) else None
+    if timing is not None:
         for stored in entries:
             entry, worth = stored.entry, _Worth.KEPT if stored.kept else _Worth.SEIZURE
             onset, end = timing.signal_at(entry.time), timing.signal_at(entry.ended)

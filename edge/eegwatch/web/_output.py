@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 
 from eegwatch.errors import EegwatchError, EegwatchWarning, InputError
 from eegwatch.outputs.base import Controls, Update, all_controls
+from eegwatch.storage.layout import RunFiles
 from eegwatch.web._guard import Guard
 from eegwatch.web._live import Live
 from eegwatch.web._routes.common import Context
@@ -46,7 +47,7 @@ class WebOutput:
         self._port = port
         self._token = token
         self._live = Live()
-        self._context = Context(self._live, settings, record)
+        self._context = Context(self._live, settings, record, _runs_in(record))
         self._server: Server | None = None
         #: While this is set, `close` leaves the server running for the next `open`.
         self.outlasts_runs = False
@@ -103,6 +104,13 @@ class WebOutput:
         parts = (LiveRoutes, EventRoutes, NightRoutes, LearningRoutes, SettingsRoutes)
         routes = [route for part in parts for route in part(self._context).routes()]
         self._server = Server(listener, routes, Guard(self._host, port, token))
+
+
+def _runs_in(folder: Path | None) -> list[RunFiles]:
+    try:
+        return RunFiles.all_in(folder) if folder else []
+    except OSError:  # it is not there yet, or the recorder reports why it cannot be read
+        return []
 
 
 def _bind(host: str, port: int) -> socket.socket:

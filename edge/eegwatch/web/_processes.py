@@ -71,7 +71,8 @@ class RecordReader:
 
     async def ask(self, **request: object) -> web.Response:
         answer: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()
-        self._questions.put_nowait((request, answer))
+        # A reader that is still running must follow a change of the time zone.
+        self._questions.put_nowait((request | {"time_zone": os.environ.get("TZ")}, answer))
         if self._serving is None or self._serving.done():
             self._serving = asyncio.create_task(self._serve())
         return web.Response(body=await answer, content_type="application/json")

@@ -48,5 +48,8 @@ class PageSettings(Protocol):
 
     def back_up(self) -> dict[str, Any]: ...
 
-    def restore(self, backup: Mapping[str, Any], restore_history: Callable[[], None]) -> None:
-        """Check a backup's settings, call `restore_history`, and only then apply them."""
+    def restore(self, backup: Mapping[str, Any], restore_history: Callable[[], None]) -> list[str]:
+        """Check a backup's settings, call `restore_history`, and only then apply them.
+
+        Return what is left to set up by hand, as sentences.
+        """

@@ -22,7 +22,6 @@ from eegwatch_host.learning.drives import playbacks_for
 from eegwatch_host.learning.each_recording import for_recordings
 from eegwatch_host.learning.export import export
 from eegwatch_host.learning.inputs import Inputs
-from eegwatch_host.learning.measurements import usable_rows
 from eegwatch_host.learning.playback import Playback
 from eegwatch_host.learning.recipe_protocol import ROWS_TO_CHECK
 from eegwatch_host.learning.spans import SEIZURES, labelled
@@ -34,7 +33,7 @@ from eegwatch_host.recipes.seizure.tracking import track
 
 
 def train_personal(data: Data, options: Options) -> bytes:
-    """Other people's recordings in `data` are more examples, and are not needed."""
+    """Adapt the shipped model to the wearer. Other recordings in `data` are optional examples."""
     need_marks(data)
     shipped = MonitorSettings().loaded_model().serialised
     general = playbacks_for(Profile.BEDSIDE, data.general, Inputs(options.channels, options.eog))
@@ -82,16 +81,17 @@ def _as_scored(playback: Playback, model: Model, net: SeizureNet) -> RowTable:
 
 
 def adapted(general: bytes, marked: Sequence[Marked], notes: dict[str, float]) -> bytes:
-    """The general model's file with a correction. Its thresholds stay as they are."""
+    """Return the general model's file with a fitted correction, and its thresholds unchanged."""
     model = Model(general, "The general model")
     rule = model.recipe.alarm
     assert rule is not None
-    rows = np.concatenate([usable_rows(one.table) for one in marked], dtype=np.float64)
+    rows = np.concatenate([one.sample_rows for one in marked])
     if not len(rows):
         raise DatasetError("The record holds no usable EEG to learn from. Check the electrodes.")
     net = corrected(SeizureNet.of(model), marked, rule.thresholds[Sensitivity.NORMAL])
     provenance = {"eegwatch": __version__, "adapted_from": model.provenance, **notes}
-    return export(net, model.recipe, provenance, rows[:: max(len(rows) // ROWS_TO_CHECK, 1)])
+    checked = rows[:: max(len(rows) // ROWS_TO_CHECK, 1)].astype(np.float64)
+    return export(net, model.recipe, provenance, checked)
 
 
 def need_marks(data: Data) -> None:

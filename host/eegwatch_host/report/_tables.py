@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
 
-from eegwatch.events import AlarmKind, Verdict
+from eegwatch.events import AlarmKind, Profile, Verdict
 from eegwatch.history.export import alarm_file_name
 from eegwatch.history.stretch import Gap, Reason
 from eegwatch.history.timeline import PastAlarm, Timeline
@@ -58,16 +58,18 @@ def write_diary_csv(path: Path, timeline: Timeline, diary: SeizureDiary) -> None
 
 
 def write_szcore(path: Path, timeline: Timeline) -> None:
+    """Write the seizure alarms alone, as SzCORE's reader fails on any label but its own."""
     spans = [
-        Span(
-            onset,
-            max(episode.seconds, _SHORTEST_SPAN),
-            SEIZURE if episode.kind is AlarmKind.SEIZURE else episode.kind,
-        )
+        Span(onset, max(episode.seconds, _SHORTEST_SPAN), SEIZURE)
         for onset, _, episode in timeline.alarms()
-        if not episode.kind.technical
+        if episode.kind is AlarmKind.SEIZURE
     ]
     unknown = [Span(onset, seconds, _NO_RECORD) for onset, seconds, _ in _unknown(timeline)]
+    unknown += [  # nobody looked for seizures there, so it is not known to be background
+        Span(offset, stretch.seconds, _NO_RECORD)
+        for offset, stretch in timeline.placed
+        if stretch.origin.profile is not Profile.BEDSIDE
+    ]
     write_events(path, sorted(spans), timeline.seconds, timeline.started, unknown)
 
 

@@ -16,8 +16,10 @@ from eegwatch_host.options import Options
 from eegwatch_host.recipes.personal import need_marks, train_personal
 from eegwatch_host.scoring.personal import Finding, compare
 
-#: They bound the time that a Pi needs: about a week of nights, and older hours with a mark.
+#: Limits on a Pi's time and memory: about a week of nights, and older hours that hold a mark.
 RECENT_HOURS, OLDER_MARKED_HOURS = 84, 40
+#: A carer's words for the tasks whose progress is reported.
+_TASKS = {"Features": "Reading the hours of EEG", "Replay": "Trying a model on the later hours"}
 
 
 def learn_from(
@@ -30,7 +32,11 @@ def learn_from(
     step = 1
 
     def report(line: str) -> None:
-        say(step, 2, line)
+        task, _, progress = line.partition(": ")
+        if task not in _TASKS:
+            say(step, 2, line)
+        elif not progress.startswith("resuming"):
+            say(step, 2, f"{_TASKS[task]}: {progress}")
 
     if not any(folder.glob("run*.bdf")):
         raise DatasetError("No EEG has been recorded yet, so there is nothing to learn from.")

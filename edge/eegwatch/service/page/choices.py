@@ -1,7 +1,7 @@
 """What was chosen on the page, kept in `page-settings.json` and laid over the file and the flags.
 
-Each choice remembers the value that it replaced. If the file or a flag has changed since, that is
-the later word, and it wins.
+Each choice remembers the value that it replaced. If the file or a flag has changed since, that
+later change wins.
 """
 
 import json
@@ -116,7 +116,7 @@ def value_of(name: str, settings: Settings) -> Any:
             return {str(kind): str(level) for kind, level in settings.sensitivity.items()}
         case "model":
             return settings.model and settings.model.name
-        case "profile" | "wearer":
+        case "profile" | "wearer" | "time_zone":
             return getattr(settings, name)
     raise ValueError(f"there is no setting {name}")
 
@@ -155,6 +155,8 @@ def fields_of(name: str, value: Any, given: Given) -> Given:
             return {"profile": values.one_of(Profile)(value)}
         case "wearer":
             return {"wearer": None if value is None else values.name(value)}
+        case "time_zone":
+            return {"time_zone": None if value is None else values.time_zone(value)}
     raise ValueError(f"there is no setting {name}")
 
 

@@ -5,10 +5,9 @@ import binascii
 import threading
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from importlib.util import find_spec
 from typing import Any
 
-from eegwatch.errors import ChannelError, ConfigError, InputError
+from eegwatch.errors import ChannelError, ConfigError
 from eegwatch.events import AlarmKind, Profile, Sensitivity
 from eegwatch.model import Model, shipped_model
 from eegwatch.outputs.sound.speaker import find_player
@@ -18,6 +17,7 @@ from eegwatch.service.page.choices import Choices, Given
 from eegwatch.service.page.devices import FoundBoards, board_name, find_speakers
 from eegwatch.service.page.models import describe_model
 from eegwatch.service.settings import Settings
+from eegwatch.service.time_zone import list_time_zones
 from eegwatch.sources.base import Source
 from eegwatch.sources.wiring import Wiring
 from eegwatch.storage.kept import hash_of, keep_model, kept_model
@@ -31,8 +31,8 @@ _ADVISED = {
     Profile.BEDSIDE: ("F7", "F8", "T3", "T4", "C3", "C4"),
     Profile.DRIVER: ("O1", "O2", "Fp1"),
 }
-#: A backup leaves out what belongs to one machine, and the phones, whose addresses are secrets.
-_BACKED_UP = ("profile", "channels", "limits", "sensitivity", "wearer")
+#: A backup leaves out the board, which is a path, and the phones, whose addresses are secrets.
+_BACKED_UP = ("profile", "channels", "speaker", "limits", "sensitivity", "wearer", "time_zone")
 _NAMES = {
     "profile": "use",
     "board": "board",
@@ -43,6 +43,7 @@ _NAMES = {
     "sensitivity": "sensitivity",
     "model": "model",
     "wearer": "wearer's name",
+    "time_zone": "time zone",
 }
 _LONGEST_CHANNEL_NAME = 24
 _FIXED = (
@@ -126,6 +127,8 @@ class SettingsDesk:
         watched = self._source.montage.channels if self._source else None
         return {
             **{name: choices.value_of(name, chosen) for name in ("speaker", "limits", "wearer")},
+            "time_zone": chosen.time_zone,
+            "time_zones": list_time_zones(),
             "profile": profile,
             "board": chosen.source and board_name(chosen.source),
             "channels": chosen.channels or watched,
@@ -154,19 +157,29 @@ class SettingsDesk:
         settings = {name: choices.value_of(name, chosen) for name in _BACKED_UP}
         settings["profile"] = chosen.profile or self._in_use["profile"]
         model = chosen.model and base64.b64encode(chosen.model.read_bytes()).decode()
-        return {"settings": settings, "model": model}
+        return {"settings": settings, "model": model, "phones": _count_phones(chosen)}
 
-    def restore(self, backup: Mapping[str, Any], restore_history: Callable[[], None]) -> None:
+    def restore(self, backup: Mapping[str, Any], restore_history: Callable[[], None]) -> list[str]:
         settings = backup.get("settings")
         if not isinstance(settings, dict) or settings.keys() - set(_BACKED_UP):
             raise ConfigError("The backup holds settings that no backup of eegwatch's does.")
         changes = {
             name: value for name, value in settings.items() if value is not None or name == "wearer"
         }
+        to_do = []
         with self._lock:
+            try:  # a speaker that is not plugged in must not hold up the diary
+                self._checked({"speaker": changes["speaker"]} if "speaker" in changes else {})
+            except ConfigError:
+                changes.pop("speaker", None)
+                to_do.append("Choose the speaker: the backup's cannot be used here.")
             checked = self._checked(changes | {"model": self._keep(backup.get("model"))})
             restore_history()
             self._apply(checked, "Restored from a backup")
+        had, has = backup.get("phones"), _count_phones(self.chosen)
+        if type(had) is int and had > has:
+            to_do.append(f"Add the phones again: there were {had}, and there are {has} now.")
+        return to_do if self.chosen.source else [*to_do, "Choose the board."]
 
     def _keep(self, encoded: object) -> str | None:
         if encoded is None or self.chosen.record is None:
@@ -251,7 +264,7 @@ class SettingsDesk:
         return asked
 
     def _try_out(self, settings: Settings, changes: Mapping[str, Any]) -> None:
-        """Build what can be built without touching the board or the outputs that are in use."""
+        """Refuse settings that could not start, without touching the board or outputs in use."""
         if changes.keys() & {"profile", "board", "channels", "model"}:
             watched = self._source.montage.channels if self._source else None
             wiring = Wiring(settings.channels or watched, settings.eog, settings.profile)
@@ -268,8 +281,8 @@ class SettingsDesk:
         speaker = settings.speaker
         if "speaker" in changes and speaker and not (speaker.player or find_player(speaker.device)):
             raise ConfigError("This computer has no program to play sound. Install alsa-utils.")
-        if "phones" in changes and settings.notify and find_spec("apprise") is None:
-            raise InputError("This eegwatch was installed without [notify], so it cannot push.")
+        if "phones" in changes:
+            phones.check_addresses([*settings.notify, *settings.notify_second])
 
     def _apply(self, new: Choices, how: str) -> None:
         old = self._choices
@@ -291,6 +304,10 @@ class SettingsDesk:
         self._choices, self.chosen = new, Settings(**choices.apply_choices(self._base, new))
 
 
+def _count_phones(settings: Settings) -> int:
+    return len(settings.notify) + len(settings.notify_second)
+
+
 def _without_name(chosen: Choices) -> Choices:
     """Leave out the wearer's name, which needs no new run."""
     return {name: choice for name, choice in chosen.items() if name != "wearer"}
@@ -303,7 +320,7 @@ def _is_channel_name(name: object) -> bool:
 def _in_words(name: str, before: Settings, after: Settings) -> str:
     def shown(settings: Settings) -> object:
         if name == "phones":
-            return len(settings.notify) + len(settings.notify_second)
+            return _count_phones(settings)
         if name == "board":
             return settings.source and board_name(settings.source)
         return choices.value_of(name, settings) or "the default"

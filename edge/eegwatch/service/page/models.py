@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from eegwatch.core import MonitorSettings
 from eegwatch.events import Profile
 from eegwatch.model import shipped_model
-from eegwatch.service.detection import profile_of
+from eegwatch.service.detection import model_of, profile_of
 from eegwatch.service.settings import Settings
 from eegwatch.storage.kept import hash_of
 
@@ -17,7 +16,7 @@ def describe_model(settings: Settings) -> dict[str, Any]:
     if settings.model is None:
         sha256 = hash_of(shipped_model(profile).read_bytes())
         return {"name": "shipped", "sha256": sha256, "profile": profile}
-    model = MonitorSettings(model=settings.model).loaded_model()
+    model = model_of(settings)
     sha256, profile = hash_of(model.serialised), profile_of(model)
     name = settings.model.name
     if profile and sha256 == hash_of(shipped_model(profile).read_bytes()):

@@ -1,18 +1,31 @@
 """The phones that the page can add.
 
-An Apprise address can name files and programs, so the page takes none. It gives the parts of
-an ntfy or a Pushover address, and the address is put together here.
+An Apprise address can name files and programs, through its options or its kind of service. So for
+ntfy and Pushover the page sends the parts of an address, and for the other services in `_SERVICES`
+an address without options.
 """
 
 import re
 from collections.abc import Mapping, Sequence
+from importlib.util import find_spec
 from typing import Any
 
 from eegwatch.errors import ConfigError
 
 MOST_PHONES = 8
 _SERVER = re.compile(r"(?:(https?)://)?([A-Za-z0-9][A-Za-z0-9.-]*(?::\d{1,5})?)/?")
-_SERVICES = {"ntfy": "ntfy", "ntfys": "ntfy", "pover": "Pushover"}
+#: By Apprise's scheme.
+_SERVICES = {
+    **dict.fromkeys(("ntfy", "ntfys"), "ntfy"),
+    **dict.fromkeys(("gotify", "gotifys"), "Gotify"),
+    **dict.fromkeys(("signal", "signals"), "Signal"),
+    **dict.fromkeys(("bark", "barks"), "Bark"),
+    "pover": "Pushover",
+    "psafers": "Pushsafer",
+    "tgram": "Telegram",
+    "twilio": "Twilio",
+}
+_PLAIN_ADDRESS = re.compile(r"([a-z]+)://[\w.:@+/-]{1,300}", re.ASCII)
 
 
 def describe_phones(lists: Mapping[str, Sequence[str]]) -> list[dict[str, Any]]:
@@ -43,8 +56,26 @@ def parse_phones(asked: object, lists: Mapping[str, Sequence[str]]) -> dict[str,
         if url not in (*found["first"], *found["second"]):
             found["second" if phone.get("second") else "first"].append(url)
     if found["second"] and not found["first"]:
-        raise ConfigError("One phone at least must be called at once.")
+        raise ConfigError("One phone at least must get its push message at once.")
     return found
+
+
+def check_addresses(urls: Sequence[str]) -> None:
+    """Refuse an address that the next run could not use. Nothing is sent."""
+    if urls and find_spec("apprise") is None:
+        raise ConfigError("This eegwatch was installed without [notify], so it cannot push.")
+    for number, url in enumerate(urls, 1):
+        from eegwatch.outputs.phone.addresses import Address
+
+        Address(url, f"address {number}")
+
+
+def _plain_address(text: object) -> str:
+    match = _PLAIN_ADDRESS.fullmatch(str(text).strip())
+    if match is None or match[1] not in _SERVICES:
+        services = ", ".join(dict.fromkeys(_SERVICES.values()))
+        raise ConfigError(f"The page takes an Apprise address of {services}, with no ? in it.")
+    return match[0]
 
 
 def _address(phone: Mapping[str, Any]) -> str:
@@ -59,7 +90,7 @@ def _address(phone: Mapping[str, Any]) -> str:
         user, token = (part(name, "[A-Za-z0-9]{30}", problem) for name in ("user", "token"))
         return f"pover://{user}@{token}"
     if phone.get("service") != "ntfy":
-        raise ConfigError("The page can add ntfy or Pushover.")
+        return _plain_address(phone.get("address"))
     topic = part("topic", r"[\w-]{12,64}", "A topic needs 12 to 64 letters, digits, - or _.")
     token = part("token", r"(tk_\w{1,64})?", "An ntfy access token begins with tk_.")
     if not (server := _SERVER.fullmatch(str(phone.get("server", "")).strip())):

@@ -24,6 +24,7 @@ from eegwatch.service.page.choices import Given
 from eegwatch.service.page.desk import SettingsDesk
 from eegwatch.service.settings import Settings
 from eegwatch.service.systemd import Watchdog
+from eegwatch.service.time_zone import use_time_zone
 from eegwatch.sources.base import Source
 from eegwatch.web import WebOutput
 
@@ -42,11 +43,12 @@ def supervise(base: Given, read_options: ReadOptions) -> None:
     try:
         while True:
             given = desk.begin_run()
+            use_time_zone(given.get("time_zone"))
             if given.get("source") is None and given.get("wait_for_port"):
                 if not _wait_for_set_up(page, desk):
                     return
                 continue
-            if page.is_open:  # a board that is slow to come back is an alarm, not the end
+            if page.is_open:  # after a change, a board that is slow to answer raises an alarm
                 given = {"channels": watched.get(given["source"]), **given, "wait_for_port": True}
             reports = page.reports
             try:
@@ -63,7 +65,7 @@ def supervise(base: Given, read_options: ReadOptions) -> None:
                 if page.reports > reports or not desk.take_back(error):
                     raise
             page.expect_new_run()
-            gc.collect()  # the last run's model, before the next is loaded
+            gc.collect()  # frees the last run's model before the next is loaded
     finally:
         page.outlasts_runs = False
         page.close()
@@ -71,6 +73,7 @@ def supervise(base: Given, read_options: ReadOptions) -> None:
 
 def play_with_page(source: Source, settings: Settings) -> None:
     """Run once, with a page that names the settings but cannot change them."""
+    _limit_heap_growth()
     desk = SettingsDesk(vars(settings), changeable=False)
     desk.watch_with(source, settings)
     run(source, settings, page=_page(settings, desk))
@@ -112,6 +115,7 @@ def _wait_for_set_up(page: WebOutput, desk: SettingsDesk) -> bool:
         watchdog.ready()
         status = Status(0.0, None, Montage())
         while desk.chosen.source is None:
+            use_time_zone(desk.chosen.time_zone)
             page.deliver(Update(replace(status, profile=desk.chosen.profile)))
             watchdog.feed(time.monotonic())
             if stopping.wait(_BEAT_SECONDS):

@@ -2,7 +2,7 @@
 
 import asyncio
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -14,6 +14,7 @@ from aiohttp.typedefs import Handler
 
 from eegwatch.errors import EegwatchError, InputError
 from eegwatch.outputs.worker import explain
+from eegwatch.storage.layout import RunFiles
 from eegwatch.storage.store import Store
 from eegwatch.web._connections import MAX_REQUEST_BYTES
 from eegwatch.web._live import Live
@@ -29,6 +30,7 @@ class Context:
     live: Live
     settings: PageSettings | None
     record: Path | None
+    earlier_runs: Sequence[RunFiles]  # those in the folder before this process began
     #: A small Pi has the memory for one of these at a time: a report, a whole night's export,
     #: a trial of the sensitivities, or learning.
     heavy_work: asyncio.Lock = field(default_factory=asyncio.Lock)

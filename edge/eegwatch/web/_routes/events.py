@@ -4,12 +4,15 @@ The disk may be slow, so each use of the store gets a thread.
 """
 
 import asyncio
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 from aiohttp import web
 
+from eegwatch.errors import EegwatchError
 from eegwatch.events import AlarmKind, Verdict
 from eegwatch.storage.store import DiaryEntry, Store, StoredAlarm, StoredEntry
+from eegwatch.storage.thinning import needs_import
 from eegwatch.web._routes.common import (
     Context,
     Json,
@@ -37,6 +40,7 @@ _NO_SUCH_KEY = "No alarm or diary entry has that key."
 class EventRoutes:
     def __init__(self, context: Context) -> None:
         self._context = context
+        self._import: asyncio.Task[None] | None = None
 
     def routes(self) -> list[web.RouteDef]:
         entry = r"/api/diary/{id:[0-9]{1,9}}"
@@ -51,13 +55,26 @@ class EventRoutes:
             web.delete(entry, self._remove_entry),
         ]
 
+    async def _store(self) -> Store:
+        """Return the store once it holds the earlier runs, which an older release only logged."""
+        store = self._context.store
+        if self._import is None:
+            self._import = asyncio.create_task(asyncio.to_thread(self._import_logs, store))
+        await asyncio.shield(self._import)
+        return store
+
+    def _import_logs(self, store: Store) -> None:
+        with suppress(OSError, EegwatchError):  # the monitor reports a store that fails
+            runs = self._context.earlier_runs
+            store.import_logs([run.name for run in runs if needs_import(run, store)])
+
     async def _list(self, request: web.Request) -> web.Response:
         since, until = (optional(request, name, parse_time) for name in ("since", "until"))
         limit = whole_number(request, "limit", PAGE_LENGTH, 1, LONGEST_PAGE)
         also, before = request.query.get("also", "").split(","), request.query.get("before")
         if self._context.record is None:
             return json_response({"alarms": [], "next": None})
-        store = self._context.store
+        store = await self._store()
         found = await asyncio.to_thread(_page, store, since, until, also, before, limit + 1)
         listed = [self._describe(one) for one in found[:limit]]
         return json_response(
@@ -65,7 +82,7 @@ class EventRoutes:
         )
 
     async def _one(self, request: web.Request) -> web.Response:
-        store = self._context.store
+        store = await self._store()
         if (found := await asyncio.to_thread(store.find, request.match_info["key"])) is None:
             raise web.HTTPNotFound(text=_NO_SUCH_KEY)
         return json_response(self._describe(found))
@@ -74,7 +91,7 @@ class EventRoutes:
         body, key = await json_object(request, _MARK_FORM), request.match_info["key"]
         if body.get("verdict", "") not in (None, *Verdict):
             raise web.HTTPBadRequest(text=_MARK_FORM)
-        verdict, store = body["verdict"] and Verdict(body["verdict"]), self._context.store
+        verdict, store = body["verdict"] and Verdict(body["verdict"]), await self._store()
         if not await asyncio.to_thread(store.mark, key, verdict):
             raise web.HTTPNotFound(text=_NO_SUCH_KEY)
         self._context.live.note_mark(key, verdict)
@@ -83,14 +100,14 @@ class EventRoutes:
     async def _keep(self, request: web.Request) -> web.Response:
         if not isinstance(kept := (await json_object(request, _KEEP_FORM)).get("kept"), bool):
             raise web.HTTPBadRequest(text=_KEEP_FORM)
-        store = self._context.store
+        store = await self._store()
         await asyncio.to_thread(store.keep, request.match_info["key"], kept)
         return await self._one(request)
 
     async def _list_entries(self, _request: web.Request) -> web.Response:
         if self._context.record is None:
             return json_response({"kept": False, "entries": []})
-        entries = await asyncio.to_thread(self._context.store.entries)
+        entries = await asyncio.to_thread((await self._store()).entries)
         newest = sorted(entries, key=lambda one: -one.id)[:SHOWN_ENTRIES]
         listed = [{"id": one.id, **one.entry.to_json()} for one in newest]
         return json_response({"kept": True, "entries": listed})
@@ -118,7 +135,7 @@ class EventRoutes:
         return web.Response(status=204)
 
     async def _entry(self, request: web.Request) -> StoredEntry:
-        for stored in await asyncio.to_thread(self._context.store.entries):
+        for stored in await asyncio.to_thread((await self._store()).entries):
             if stored.id == int(request.match_info["id"]):
                 return stored
         raise web.HTTPNotFound(text="The diary has no such entry.")

@@ -11,7 +11,7 @@ from aiohttp.typedefs import Handler
 from eegwatch.events import Profile, Verdict
 from eegwatch.web._guard import ANSWER_PATH
 from eegwatch.web._live import Snapshot
-from eegwatch.web._routes.common import Context, json_response
+from eegwatch.web._routes.common import NOT_RECORDING, Context, json_response
 from eegwatch.web._state import can_mute, describe_state
 from eegwatch.web._traces import describe_imfs, describe_signal
 
@@ -113,8 +113,10 @@ class LiveRoutes:
         if type(alarm_id) is not int or not self._live.knows_alarm(alarm_id):
             raise web.HTTPNotFound(text="No recent alarm has that id.")
         self._live.controls.mark(alarm_id, verdict)
-        # Without a record the mark is printed, and counts for repeated seizures, but no more.
-        return json_response({"kept": self._context.record is not None}, status=202)
+        if self._context.record is None:
+            # Programs rely on the 202: the mark is printed, and counts for repeated seizures.
+            return json_response({"kept": False, "warning": NOT_RECORDING}, status=202)
+        return json_response({"kept": True}, status=202)
 
     async def _answer(self, request: web.Request) -> web.Response:
         """Serve a push message's Acknowledge button, whose secret answers one alarm only."""

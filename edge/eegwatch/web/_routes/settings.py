@@ -10,7 +10,7 @@ from aiohttp import web
 from eegwatch.web._connections import MAX_UPLOAD_BYTES, UPLOAD_PATH
 from eegwatch.web._head import standard_sites
 from eegwatch.web._processes import PROMPT, attachment, explain_failure, process
-from eegwatch.web._routes.common import Context, json_object, json_response
+from eegwatch.web._routes.common import Context, Json, json_object, json_response
 
 BACKUP_FORMAT = 1
 _POWER_OFF = ("systemctl", "poweroff", "--no-ask-password")
@@ -33,10 +33,11 @@ class SettingsRoutes:
         ]
 
     async def _describe(self, _request: web.Request) -> web.Response:
+        return json_response(await self._settings())
+
+    async def _settings(self) -> Json:
         described = await asyncio.to_thread(self._context.desk.describe)
-        return json_response(
-            described | {"sites": standard_sites(), "can_power_off": _is_service()}
-        )
+        return described | {"sites": standard_sites(), "can_power_off": _is_service()}
 
     async def _change(self, request: web.Request) -> web.Response:
         changes = await json_object(request, "Send the settings to change, as a JSON object.")
@@ -73,8 +74,8 @@ class SettingsRoutes:
         if version > BACKUP_FORMAT:
             raise web.HTTPBadRequest(text="A newer eegwatch made that backup. Update this one.")
         restore = self._context.desk.restore
-        await asyncio.to_thread(restore, backup, lambda: store.merge(backup["history"]))
-        return await self._describe(request)
+        to_do = await asyncio.to_thread(restore, backup, lambda: store.merge(backup["history"]))
+        return json_response(await self._settings() | {"to_do": to_do})
 
     async def _power_off(self, request: web.Request) -> web.Response:
         await request.read()

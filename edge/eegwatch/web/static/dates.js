@@ -16,12 +16,16 @@ export function forField(time) {
   return new Date(moment - moment.getTimezoneOffset() * MINUTE_MS).toISOString().slice(0, 16);
 }
 
+// Whether the monitor's time zone is, at this moment, at another offset than the phone's.
+export function inOtherZone({ time }) {
+  const [, sign, hours, minutes] = time.match(/([+-])(\d\d):(\d\d)$/);
+  return Number(`${sign}1`) * (60 * hours + Number(minutes)) !== -new Date().getTimezoneOffset();
+}
+
 // The diary is dated by the monitor's clock, which has no battery and may never have been set.
 export function clockWarning({ time }) {
-  const [, sign, hours, minutes] = time.match(/([+-])(\d\d):(\d\d)$/);
-  const otherZone = Number(`${sign}1`) * (60 * hours + Number(minutes)) !== -new Date().getTimezoneOffset();
   const otherTime = Math.abs(Date.parse(time) - Date.now()) > MINUTE_MS;
-  if (!otherTime && !otherZone) return null;
-  const says = `The monitor's clock says ${time.slice(11, 16)} on ${time.slice(0, 10)}, unlike this one.`;
-  return `${says} ${otherTime ? "Connect it to the internet" : "Set its time zone"}, or the diary's times may be wrong.`;
+  if (!otherTime && !inOtherZone({ time })) return null;
+  const says = `The monitor's clock says ${time.slice(11, 16)} on ${time.slice(0, 10)}, unlike this phone's.`;
+  return `${says} ${otherTime ? "Connect it to the internet" : "Set its time zone under Settings"}, or the diary's times may be wrong.`;
 }

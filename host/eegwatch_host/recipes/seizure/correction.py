@@ -11,60 +11,73 @@ from scipy.special import expit
 from eegwatch.core.rows import RowTable
 from eegwatch.core.seizure.tracker import COMMON_MODE, LONE_CHANNEL
 from eegwatch.features.downsampled import Float32
-from eegwatch.samples import Floats
+from eegwatch.samples import Floats, Mask
+from eegwatch_host.arrays import Indices
 from eegwatch_host.datasets import Span
 from eegwatch_host.learning.measurements import select, usable_rows
 from eegwatch_host.learning.spans import within
 from eegwatch_host.recipes.seizure.net import SeizureNet
 
-# Where a window is wanted, in log-odds from the threshold.
+# The target for a window, in log-odds above the threshold.
 _SEIZURE_AIM, _CALM_AIM = 1.0, -0.5
-_SHARPNESS = 3.0  # a window that is well past its aim pulls no more
-_SEIZURE_SHARE = 0.6  # of a seizure's windows, the plainest: its marked edges are a guess
+_SHARPNESS = 3.0  # of the softplus loss, which is nearly zero once a window is past its target
+_SEIZURE_SHARE = 0.6  # of an event's windows, the highest scoring, as its edges are a guess
 _HARDEST, _DRAWN = 60, 120  # calm windows kept of each recording
 _CALM_WINDOWS_A_MARK = 15  # so many weigh as much as one marked alarm
-# What it costs to lower other people's seizures, to raise their other EEG, and to move anything.
+# For lowering other people's seizures, for raising their other EEG, and for the correction's size.
 _SEIZURES_PENALTY, _CALM_PENALTY, _PENALTY = 5.0, 2.0, 0.5
 _DEVIATIONS = 1.5  # from the mean shift to that of the windows that it harms most
+_SAMPLE_ROWS = 24
+_BATCH = 256  # windows
 _VOTES = 2  # channels, as in `window_odds`
 
 
 @dataclass(frozen=True, eq=False)
 class Marked:
-    """Windows that should raise the alarm or should not, with how much each counts."""
+    """Windows that should raise the alarm or should not, with how much each counts.
 
-    table: RowTable
+    A Pi holds a week of these at once, so they keep only what the fit needs of each row.
+    """
+
     ictal: bool
-    weights: Floats
+    weights: Floats  # of each window
+    odds: Floats  # (windows, rows): the general net's log-odds, and -inf for an unusable row
+    is_common: Mask  # (windows, rows): the row is a common mode, and no channel
+    terms: Float32  # (windows, rows, terms): what the correction multiplies
+    sample_rows: Floats  # a few whole rows, on which to check the exported model
 
     @classmethod
     def event(
         cls, net: SeizureNet, table: RowTable, span: Span, window: float, ictal: bool
     ) -> Self:
-        """A seizure or a false alarm. Each weighs the same, however long it is."""
-        own = select(table, within(table.t, [span], window) & table.usable.any(axis=1))
-        order = np.argsort(-_pooled(_odds(net, own), own)[0])
-        kept = order[: int(np.ceil(len(order) * _SEIZURE_SHARE))]
-        return cls(select(own, kept), ictal, np.full(len(kept), 1 / max(len(kept), 1)))
+        """Pick the windows of a seizure or a false alarm. Each event weighs 1, however long."""
+        ranked = _ranked_windows(net, table, [span], window)
+        kept = ranked[: int(np.ceil(len(ranked) * _SEIZURE_SHARE))]
+        return cls._of(net, select(table, kept), ictal, np.full(len(kept), 1 / max(len(kept), 1)))
 
     @classmethod
     def calm(
         cls, net: SeizureNet, table: RowTable, spans: Sequence[Span], window: float, seed: int
     ) -> Self:
-        """Those most like a seizure, and a sample that stands for the rest."""
-        own = select(table, within(table.t, spans, window) & table.usable.any(axis=1))
-        hardest, rest = np.split(np.argsort(-_pooled(_odds(net, own), own)[0]), [_HARDEST])
+        """Pick the calm windows most like a seizure, and a sample that stands for the rest."""
+        hardest, rest = np.split(_ranked_windows(net, table, spans, window), [_HARDEST])
         drawn = np.random.default_rng(seed).permutation(rest)[:_DRAWN]
         stand_for = np.repeat([1, len(rest) / max(len(drawn), 1)], [len(hardest), len(drawn)])
-        kept = np.concatenate([hardest, drawn])
-        return cls(select(own, kept), False, stand_for / _CALM_WINDOWS_A_MARK)
+        kept = select(table, np.concatenate([hardest, drawn]))
+        return cls._of(net, kept, False, stand_for / _CALM_WINDOWS_A_MARK)
+
+    @classmethod
+    def _of(cls, net: SeizureNet, table: RowTable, ictal: bool, weights: Floats) -> Self:
+        rows = usable_rows(table)
+        terms = np.zeros((*table.usable.shape, len(net.correction)), np.float32)
+        terms[table.usable] = net.terms(rows)
+        sample = rows[:: max(len(rows) // _SAMPLE_ROWS, 1)].copy()
+        return cls(ictal, weights, _odds(net, table), _is_common(table), terms, sample)
 
 
 def corrected(net: SeizureNet, marked: Sequence[Marked], threshold: float) -> SeizureNet:
-    """The penalties are fixed, so the correction grows only as the marks do."""
+    """Fit the net's correction. The penalties are fixed, so few marks give a small correction."""
     marked = [one for one in marked if len(one.weights)]
-    general = [_odds(net, one.table) for one in marked]
-    terms = [_terms(net, one.table) for one in marked]
 
     def loss(correction: Floats) -> tuple[float, Floats]:
         total, slope = _PENALTY * float(correction @ correction) / 2, _PENALTY * correction
@@ -75,12 +88,13 @@ def corrected(net: SeizureNet, marked: Sequence[Marked], threshold: float) -> Se
             harm, towards = _harm(moments, sign * correction)
             total += penalty * harm**2 / 2
             slope += penalty * harm * sign * towards
-        for one, odds, own in zip(marked, general, terms, strict=True):
-            pooled, shares = _pooled(odds + own @ correction, one.table)
+        for one in marked:
+            terms = one.terms.astype(np.float64)
+            pooled, shares = _pooled(one.odds + terms @ correction, one.is_common)
             sign, aim = (-1, _SEIZURE_AIM) if one.ictal else (1, _CALM_AIM)
             wrong = _SHARPNESS * sign * (pooled - threshold - aim)
             total += float(one.weights @ np.logaddexp(0, wrong)) / _SHARPNESS
-            slope += np.tensordot((sign * one.weights * expit(wrong))[:, None] * shares, own, 2)
+            slope += np.tensordot((sign * one.weights * expit(wrong))[:, None] * shares, terms, 2)
         return total, slope
 
     found = minimize(loss, np.zeros(len(net.correction)), jac=True, method="L-BFGS-B", tol=1e-5)
@@ -88,8 +102,8 @@ def corrected(net: SeizureNet, marked: Sequence[Marked], threshold: float) -> Se
 
 
 def _harm(moments: Float32, correction: Floats) -> tuple[float, Floats]:
-    """How far it raises the rows that it raises most, and the slope of that. The last term is 1."""
-    mean = moments[-1]
+    """Estimate how far a correction raises the rows that it raises most, and its gradient."""
+    mean = moments[-1]  # as the last term is always 1
     spread = moments @ correction - mean * (mean @ correction)
     deviation = np.sqrt(max(correction @ spread, 0) + 1e-4)
     harm = max(float(mean @ correction + _DEVIATIONS * deviation), 0)
@@ -102,15 +116,24 @@ def _odds(net: SeizureNet, table: RowTable) -> Floats:
     return odds
 
 
-def _terms(net: SeizureNet, table: RowTable) -> Floats:
-    terms = np.zeros((*table.usable.shape, len(net.correction)))
-    terms[table.usable] = net.terms(usable_rows(table))
-    return terms
+def _is_common(table: RowTable) -> Mask:
+    return np.asarray(table.rows[..., -1] > 0)
 
 
-def _pooled(odds: Floats, table: RowTable) -> tuple[Floats, Floats]:
+def _ranked_windows(
+    net: SeizureNet, table: RowTable, spans: Sequence[Span], window: float
+) -> Indices:
+    """List the usable windows inside the spans, the most like a seizure first."""
+    inside = np.flatnonzero(within(table.t, spans, window) & table.usable.any(axis=1))
+    pooled = np.empty(len(inside))
+    for first in range(0, len(inside), _BATCH):
+        batch = select(table, inside[first : first + _BATCH])
+        pooled[first : first + _BATCH] = _pooled(_odds(net, batch), _is_common(batch))[0]
+    return inside[np.argsort(-pooled)]
+
+
+def _pooled(odds: Floats, is_common: Mask) -> tuple[Floats, Floats]:
     """Pool each window's odds much as the monitor does, and give each row's share in them."""
-    is_common = table.rows[..., -1] > 0
     channels, common = (
         np.where(is_common, -np.inf, odds),
         np.where(is_common, odds - COMMON_MODE, -np.inf),

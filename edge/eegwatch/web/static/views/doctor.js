@@ -3,7 +3,7 @@
 import { download, explain, get, query } from "../api.js";
 import { action, attempt, guardedAction, tell } from "../commands.js";
 import { addDays } from "../dates.js";
-import { field, fields, hint, html, link, put, row, section } from "../dom.js";
+import { field, fields, hint, html, link, notice, put, row, section } from "../dom.js";
 import { counted } from "../words.js";
 import { saveSettings } from "./saving.js";
 
@@ -65,17 +65,18 @@ function backupPanel(view) {
   async function restore() {
     if (file.files[0].size > LARGEST_BACKUP_BYTES) return tell("failure", "That file is too large to be a backup.");
     const restored = await saveSettings(file.files[0], view.state(), "backup");
-    put(chosen, restored && html("p", { class: "good" }, "The backup is restored."));
+    const toDo = restored?.to_do.length > 0 && [notice(restored.to_do.join(" ")), link("#settings", "Open Settings")];
+    put(chosen, restored && html("p", { class: "good" }, "The backup is restored."), toDo);
     file.value = "";
   }
 
   file.addEventListener("change", () => {
-    const effect = "Its marks and diary are added to those here. Its electrodes, sensitivity, care plan and model replace the present ones.";
+    const effect = "Its marks and diary are added to those here. Its settings and model replace the present ones.";
     put(chosen, file.files.length > 0 && [hint(effect), guardedAction(`Restore ${file.files[0].name}`, "Press again to restore", restore)]);
   });
   return section(
     "Backup",
-    hint("It holds the marks, the diary, the settings and your personal model. It holds no EEG, and neither the board, the speaker nor the phones."),
+    hint("It holds the marks, the diary, the settings and your personal model. It holds no EEG. The phones' addresses are secret, so on a new card you add those and the board again."),
     row(downloadButton("Download a backup", () => "backup"), action("Restore one", () => file.click())),
     file,
     chosen,

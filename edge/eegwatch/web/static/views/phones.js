@@ -34,12 +34,13 @@ export function phonesPanel(settings, save) {
 }
 
 function newPhoneForm(add) {
-  const service = select([["ntfy", "ntfy"], ["pushover", "Pushover (for an iPhone)"]], "ntfy");
+  const service = select([["ntfy", "ntfy"], ["pushover", "Pushover (for an iPhone)"], ["other", "Another service"]], "ntfy");
   const parts = {
     ntfy: { topic: text({ value: newTopic() }), server: text({ value: "ntfy.sh" }), token: text({ type: "password" }) },
     pushover: { user: text({}), token: text({}) },
+    other: { address: text({ placeholder: "tgram://BOT_TOKEN/CHAT_ID" }) },
   };
-  const { ntfy, pushover } = parts;
+  const { ntfy, pushover, other } = parts;
   const groups = {
     ntfy: [
       hint("Install the ntfy app, and subscribe to this topic before you save: it is not shown again. Anyone who knows it can read your alarms."),
@@ -48,6 +49,10 @@ function newPhoneForm(add) {
       field("Access token, if the server needs one", ntfy.token),
     ],
     pushover: [hint("Both are on Pushover's own site. Turn on its Critical Alerts."), field("User key", pushover.user), field("API token", pushover.token)],
+    other: [
+      hint("Telegram, Signal, Gotify, Bark, Pushsafer or Twilio. Not all of them can sound through Do Not Disturb, so test it with the phone locked."),
+      field("Its Apprise address", other.address),
+    ],
   };
   const [shown, second] = [html("div", { class: "stack" }, groups.ntfy), html("input", { type: "checkbox" })];
   service.addEventListener("change", () => put(shown, groups[service.value]));

@@ -2,7 +2,8 @@
 
 import { get, PATIENT_MS, post } from "../api.js";
 import { action, attempt, guardedAction } from "../commands.js";
-import { field, fields, hint, html, notice, put, section, select } from "../dom.js";
+import { inOtherZone } from "../dates.js";
+import { field, fields, hint, html, link, notice, put, section, select } from "../dom.js";
 import { electrodesPanel } from "./electrodes.js";
 import { phonesPanel } from "./phones.js";
 import { saveSettings } from "./saving.js";
@@ -25,11 +26,11 @@ export async function showSettings(view) {
   });
   const profile = profilePanel(settings, async (changes) => (await save(changes)) && view.reload());
   const waking = [speakerPanel(settings, save), phonesPanel(settings, save)];
-  const care = [settings.profile === "bedside" && carePlanPanel(settings, save), namePanel(settings, save)];
+  const care = [settings.profile === "bedside" && carePlanPanel(settings, save), namePanel(settings, save), timeZonePanel(settings, view.state(), save)];
   put(
     view.box,
     isFirstStart
-      ? [section("Welcome", html("p", {}, WELCOME)), profile, ...waking, ...care, electrodes.panel, board]
+      ? [section("Welcome", html("p", {}, WELCOME), view.state().recording && link("#doctor", "Restore a backup first")), profile, ...waking, ...care, electrodes.panel, board]
       : [electrodes.panel, ...waking, ...care, board, profile],
     settings.can_power_off && powerPanel(),
   );
@@ -76,6 +77,18 @@ function carePlanPanel({ limits }, save) {
 function namePanel({ wearer }, save) {
   const name = html("input", { maxlength: 60, autocomplete: "off", dir: "auto", value: wearer });
   return form("Wearer", [field("Name on reports, if you want one", name)], "Save the name", () => ({ wearer: name.value }), save);
+}
+
+function timeZonePanel({ time_zone: stored, time_zones: known }, state, save) {
+  // The phone's zone is offered only where it differs, and only under a name that the monitor knows.
+  const phones = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  const suggested = inOtherZone(state) && known.includes(phones) ? phones : null;
+  const names = [...new Set([stored, ...known].filter(Boolean))];
+  const zone = select([["", "The computer's own"], ...names.map((name) => [name, name.replaceAll("_", " ")])], suggested ?? stored ?? "");
+  const why = inOtherZone(state) ? notice("The monitor is in another time zone than this phone. Choose yours, and save it.") : hint("It dates the nights, the diary and the push messages.");
+  return form("Time zone", [why, field("Zone", zone)], "Save the time zone", () => ({ time_zone: zone.value || null }), async (changes) => {
+    if (await save(changes)) why.hidden = true;
+  });
 }
 
 function boardPanel({ board }, choose) {
