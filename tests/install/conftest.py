@@ -1,0 +1,1 @@
+from tests.outputs.services import service  # noqa: F401
