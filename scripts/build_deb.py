@@ -15,7 +15,7 @@ import sys
 import tempfile
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
-from email.utils import formatdate
+from email.utils import formatdate, parseaddr
 from pathlib import Path
 from string import Template
 
@@ -28,7 +28,8 @@ DEBIAN = ROOT / "deploy/debian"
 MACHINES = {"arm64": "aarch64", "amd64": "x86_64"}
 PYTHONS = ("3.11", "3.13")  # of Pi OS Bookworm and Trixie; deploy/debian/control allows these
 EXTRAS = "pi,web,mqtt,notify,report"
-MAINTAINER = os.environ.get("DEBEMAIL", "The eegwatch maintainers <eegwatch@example.org>")
+#: Debian's format demands an address. The project has none, and `.invalid` can never receive mail.
+NO_MAINTAINER = ("The eegwatch maintainers", "no-address@eegwatch.invalid")
 
 _GLIBC_MINORS = range(17, 35)  # Bookworm has 2.36
 # Test suites, sources and headers, and onnxruntime's library for C programs.
@@ -40,6 +41,13 @@ _UNUSED = re.compile(
 _MAY_DIFFER = re.compile(
     r"\.dist-info/|/(__config__|_build_config)\.py$|/build_and_package_info\.py$"
 )
+
+
+def maintainer() -> str:
+    """Name whoever builds the package, by the variables that Debian's own tools read."""
+    name, address = parseaddr(os.environ.get("DEBEMAIL", ""))
+    name = os.environ.get("DEBFULLNAME") or name
+    return f"{name or NO_MAINTAINER[0]} <{address or NO_MAINTAINER[1]}>"
 
 
 def download_wheels(machine: str, folder: Path) -> list[Path]:
@@ -88,7 +96,7 @@ def add_environment(tree: Path, wheels: list[Path]) -> None:
 
 def add_service(tree: Path) -> None:
     for name, text in {
-        "usr/lib/systemd/system/eegwatch.service": units.service(units.PACKAGE_PROGRAM),
+        units.PACKAGE_UNIT.lstrip("/"): units.service(units.PACKAGE_PROGRAM),
         "usr/lib/systemd/system.conf.d/eegwatch.conf": units.template("watchdog.conf"),
         "usr/lib/sysusers.d/eegwatch.conf": units.template("sysusers.conf"),
         "usr/share/polkit-1/rules.d/50-eegwatch.rules": units.template("power-off.rules"),
@@ -104,7 +112,7 @@ def add_documents(tree: Path, wheels: list[Path], version: str, built_at: int) -
     write(folder / "copyright", filled("copyright", licence=(ROOT / "LICENSE").read_text()))
     changelog = (
         f"eegwatch ({version}) unstable; urgency=medium\n\n  * Package release {__version__}.\n\n"
-        f" -- {MAINTAINER}  {formatdate(built_at).replace('-0000', '+0000')}\n"
+        f" -- {maintainer()}  {formatdate(built_at).replace('-0000', '+0000')}\n"
     )
     write(folder / "changelog.Debian.gz", gzip.compress(changelog.encode(), mtime=0))
     overrides = (DEBIAN / "lintian-overrides").read_bytes()
@@ -117,7 +125,7 @@ def add_control(tree: Path, version: str, architecture: str) -> None:
     write(tree / "DEBIAN/md5sums", "".join(sums).encode())
     kilobytes = str(sum(-(-file.stat().st_size // 1024) for file in files))
     fields = {"version": version, "architecture": architecture, "kilobytes": kilobytes}
-    write(tree / "DEBIAN/control", filled("control", maintainer=MAINTAINER, **fields))
+    write(tree / "DEBIAN/control", filled("control", maintainer=maintainer(), **fields))
     write(tree / "DEBIAN/triggers", (DEBIAN / "triggers").read_bytes())
     for script in ("postinst", "prerm", "postrm"):
         write(tree / "DEBIAN" / script, (DEBIAN / script).read_bytes(), 0o755)
@@ -125,6 +133,7 @@ def add_control(tree: Path, version: str, architecture: str) -> None:
 
 def build(architecture: str, version: str, quick: bool) -> Path:
     package = ROOT / ("build" if quick else "dist") / f"eegwatch_{version}_{architecture}.deb"
+    package.parent.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         tree = Path(scratch, "tree")
         wheels = download_wheels(MACHINES[architecture], Path(scratch, "wheels"))

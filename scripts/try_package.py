@@ -1,7 +1,8 @@
 """Try the amd64 package under a real systemd: python scripts/try_package.py [RELEASE]...
 
-In a container with an emulated board: install, set up on the page, upgrade, go back, remove, purge,
-take over an install from source, and shut down from the page. It needs root.
+In a container with an emulated board: install, set up on the page, upgrade, go back, remove, run
+the page's jobs, and shut down from the page. In another: take over an install from source, and
+purge. It needs root.
 """
 
 import argparse
@@ -51,7 +52,7 @@ def expect(holds: object, what: str) -> None:
     print(f"  ok: {what}", flush=True)
 
 
-class Trial:
+class PackageTrial:
     def __init__(self, system: Container, packages: dict[str, Path]) -> None:
         self._system, self._run = system, system.run
         self._token = ""
@@ -105,18 +106,21 @@ class Trial:
         self._install("new")
         self._await_watching()
         expect(self._what_is_kept() == before, "installing again carries on")
-        self._run("apt-get purge --yes eegwatch")
-        left = self._run("find /etc -name '*eegwatch*'")
-        expect(not left and self._has(nights), "purging removes the settings, and keeps the nights")
 
     def take_over(self, old_wheel: Path) -> None:
-        self._run("rm -r /var/lib/eegwatch/*")  # a later release wrote them
         self._install_from_source(old_wheel)
+        self._plug_in("rest")
         flags = f"--channels {','.join(CHANNELS)} --notify json://127.0.0.1:9000"
         self._read_token(self._run(f"/opt/eegwatch/bin/eegwatch setup {_BOARD} {flags}"))
+        self._plug_in("seizure")
+        alarm = wait_for("a seizure", lambda: self._seizures("history"))[0]
+        self._page("mark", {"id": alarm["id"], "verdict": "real"})
+        self._plug_in("rest")
         self._await_watching()
         config, nights, token = self._run("cat /etc/eegwatch.toml"), self._nights(), self._token
-        self._install("new")
+
+        # Unlike apt, dpkg leaves the old eegwatch first on the path of the package's scripts.
+        self._read_token(self._run("dpkg --install /root/new.deb"))
         self._await_watching()
         service = self._run("systemctl show -p ExecStart -p UnitFileState eegwatch")
         expect(
@@ -127,11 +131,23 @@ class Trial:
             and self._has(nights),
             "it takes over what `eegwatch setup` made",
         )
+        verdicts = [each["verdict"] for each in self._seizures()]
+        expect(verdicts == ["real"], "the page has that release's seizure, with its mark")
+        self._run(": >/root/pushes; eegwatch test-alarm")
+        expect("Test alarm" in self._pushes(), "that release's phone is still reached")
 
-    def report_and_shut_down(self) -> None:
-        self._run(f"eegwatch report {_NIGHTS} --out /root/report.html; eegwatch learn --help")
+    def purge(self) -> None:
+        nights = self._nights()
+        self._run("apt-get purge --yes eegwatch")
+        left = self._run("find /etc -name '*eegwatch*'")
+        expect(not left and self._has(nights), "purging removes the settings, and keeps the nights")
+
+    def run_jobs_and_shut_down(self) -> None:
+        self._run(f"eegwatch report {_NIGHTS} --out /root/report.html")
         self._run(f"eegwatch export {_NIGHTS} --out /root/export; ls /root/export/*.edf")
-        expect("<img" in self._run("cat /root/report.html"), "it has what reports need")
+        expect("<img" in self._run("cat /root/report.html"), "it makes a report and an export")
+        said = self._run(f"runuser -u eegwatch -- eegwatch learn {_NIGHTS} --json")
+        expect('"learnt"' in said, "it learns from the marked seizure")
         self._request("power-off", {})
         wait_for("the shutdown", lambda: not self._system.is_running, 60)
         print("  ok: the page shuts the computer down")
@@ -161,11 +177,12 @@ class Trial:
     def _plug_in(self, scenario: str) -> None:
         self._run("systemctl stop board; systemctl reset-failed board", check=False)
         self._run(
-            f"systemd-run --quiet --unit=board --uid=eegwatch -p RuntimeDirectory=board "
+            f"systemd-run --quiet --unit=board -p RuntimeDirectory=board "
             f"-E PYTHONPATH={_LIBRARIES} python3 -m eegwatch emulate --link {_BOARD} "
             f"--scenario {scenario} --channels {','.join(CHANNELS)}"
         )
         wait_for("the board", lambda: self._run(f"ls {_BOARD}", check=False) == _BOARD)
+        self._run(f"chgrp dialout {_BOARD}; chmod 660 {_BOARD}")  # as udev does for a USB port
 
     def _kill(self) -> None:
         main = "systemctl show --value -p MainPID eegwatch"
@@ -197,8 +214,8 @@ class Trial:
     def _has(self, nights: dict[Path, int]) -> bool:
         return all(path.exists() and path.stat().st_size >= size for path, size in nights.items())
 
-    def _seizures(self) -> list[dict[str, Any]]:
-        return [alarm for alarm in self._page("alarms")["alarms"] if alarm["kind"] == "seizure"]
+    def _seizures(self, route: str = "alarms") -> list[dict[str, Any]]:
+        return [alarm for alarm in self._page(route)["alarms"] if alarm["kind"] == "seizure"]
 
     def _pushes(self) -> str:
         return self._run("cat /root/pushes")
@@ -255,8 +272,11 @@ if __name__ == "__main__":
         for release in options.releases:
             print(release, flush=True)
             with booted(release) as container:
-                trial = Trial(container, {"new": options.package, "previous": previous})
+                trial = PackageTrial(container, {"new": options.package, "previous": previous})
                 trial.first_start()
                 trial.upgrade_and_go_back()
+                trial.run_jobs_and_shut_down()
+            with booted(release) as container:
+                trial = PackageTrial(container, {"new": options.package})
                 trial.take_over(wheel)
-                trial.report_and_shut_down()
+                trial.purge()

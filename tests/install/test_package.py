@@ -50,13 +50,39 @@ def test_it_takes_over_a_remote_unit_that_setup_made(root):
     assert "ExecStart=/usr/bin/eegwatch listen" in (root / DROP_IN).read_text()
 
 
-def test_a_unit_of_ones_own_and_broken_settings_are_left_alone(root):
+def made_by_setup(root, source):
+    (root / "etc/eegwatch.toml").write_text(f'source = "{source}"\n')
+    unit = root / "etc/systemd/system/eegwatch.service"
+    enabled = unit.parent / "multi-user.target.wants/eegwatch.service"
+    enabled.parent.mkdir(parents=True)
+    enabled.symlink_to(unit)
+    unit.write_text(units.service("/opt/eegwatch/bin/eegwatch"))
+    return unit, enabled
+
+
+def test_a_service_that_is_taken_over_still_starts_at_boot(root):
+    _, enabled = made_by_setup(root, "/dev/board")
+    run(root, "after-install")
+    assert str(enabled.readlink()) == "/usr/lib/systemd/system/eegwatch.service"
+
+
+@pytest.mark.parametrize("source", ["brainflow://muse_2", "LSL://cap"])
+def test_an_install_whose_board_the_package_cannot_read_stays_in_use(root, source):
+    unit, enabled = made_by_setup(root, source)
+    assert "/opt/eegwatch/bin/eegwatch stays in use" in run(root, "after-install")
+    assert enabled.resolve(strict=True) == unit
+
+
+@pytest.mark.parametrize(
+    "text", ["[Service]\n", units.service("/usr/bin/eegwatch")], ids=["written", "edited"]
+)
+def test_a_unit_of_ones_own_and_broken_settings_are_left_alone(root, text):
     config, unit = root / "etc/eegwatch.toml", root / "etc/systemd/system/eegwatch.service"
     config.write_text("[gpio")
     unit.parent.mkdir(parents=True)
-    unit.write_text("[Service]\n")
+    unit.write_text(text)
     assert "is your own" in run(root, "after-install")
-    assert (config.read_text(), unit.read_text()) == ("[gpio", "[Service]\n")
+    assert (config.read_text(), unit.read_text()) == ("[gpio", text)
 
 
 def test_setup_does_not_hide_the_packages_unit(root, service):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 PACKAGE_HOME = Path("/usr/lib/eegwatch")
 PACKAGE_PROGRAM = "/usr/bin/eegwatch"
+PACKAGE_UNIT = "/usr/lib/systemd/system/eegwatch.service"
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _USUAL_PROGRAM = "/opt/eegwatch/bin/eegwatch"
