@@ -10,6 +10,7 @@ import json
 import math
 import os
 import socket
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -32,7 +33,7 @@ ROOT = Path(__file__).resolve().parent.parent
 EEG = ROOT / os.environ.get("EEGWATCH_DATA", "../shared") / "eeg"
 
 
-class Trial(NamedTuple):
+class ModelTrial(NamedTuple):
     profile: str
     recording: Path
     channels: tuple[str, ...]
@@ -42,19 +43,21 @@ class Trial(NamedTuple):
 
 #: One for each shipped model. A driver's first two minutes go to calibration.
 TRIALS = (
-    Trial(
+    ModelTrial(
         "bedside",
         EEG / "seizure/sub-wang_run-1_eeg.edf",
         ("C3", "C4", "P3", "P4", "T3", "T4"),
         320,
         "seizure",
     ),
-    Trial("driver", EEG / "drivers/sub-dd01_run-1_eeg.edf", ("O1", "O2"), 240, "drowsiness"),
+    ModelTrial("driver", EEG / "drivers/sub-dd01_run-1_eeg.edf", ("O1", "O2"), 240, "drowsiness"),
 )
 
-# Float32 sums differ in their last bit between processors, even two of x86-64, and the EMD can
-# magnify that to a few ten-thousandths of a score. Alarms must be exactly the same.
-_SCORE_TOLERANCE = 2e-3
+# Alarms and times must be identical. Scores usually agree to their sixth, last decimal.
+# But float32 FFTs and sums round differently on each processor, so about one sample in 5,000 enters
+# the integer EMD one count higher or lower. Where that moves an extremum, the IMFs change, and the
+# score with them: by 0.0003 at most in this seizure.
+_MEDIAN_TOLERANCE, _SCORE_TOLERANCE = 2e-6, 1e-3
 _LONGEST_SECONDS = 900  # only stops a hang
 _KERNELS = """
 import hashlib
@@ -115,7 +118,7 @@ def fetch(port: int, path: str) -> str:
 
 @contextmanager
 def started(command: Sequence[str]) -> Iterator[Iterator[str]]:
-    """Give the command's lines, and end it afterwards."""
+    """Start the command, yield its lines of output, and end it afterwards."""
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         assert process.stdout is not None
         limit = threading.Timer(_LONGEST_SECONDS, process.kill)
@@ -127,7 +130,7 @@ def started(command: Sequence[str]) -> Iterator[Iterator[str]]:
             process.kill()
 
 
-def check_profile(python: Sequence[str], trial: Trial, folder: Path) -> str:
+def check_profile(python: Sequence[str], trial: ModelTrial, folder: Path) -> str:
     profile, montage = trial.profile, Montage(trial.channels)
     flags = ["--profile", profile, "--channels", ",".join(trial.channels), "--json", "--scores"]
     replayed = output_of(
@@ -160,11 +163,15 @@ def check_profile(python: Sequence[str], trial: Trial, folder: Path) -> str:
     shown = [alarm["kind"] for alarm in state["alarms"]]
     if "<title>" not in page or (profile == "bedside" and "seizure" not in shown):
         sys.exit(f"On ARM, the page is missing or does not show the seizure: {state}")
-    gap = max(
-        abs(a.get("value", 0) - b.get("value", 0)) for a, b in zip(found, expected, strict=True)
-    )
+    pairs = zip(found, expected, strict=True)
+    gaps = [abs(a["value"] - b["value"]) for a, b in pairs if a["event"] == "score"]
+    if (median := statistics.median(gaps)) > _MEDIAN_TOLERANCE:
+        sys.exit(f"On ARM, half of {profile}'s scores differ by {median:.1g} or more.")
     alarms = sum(event["event"] == "alarm" for event in found)
-    return f"{profile}: {alarms} alarm events and {len(scores)} scores, at most {gap:.1g} apart"
+    return (
+        f"{profile}: the same alarm events ({alarms}); {len(gaps)} scores differ by "
+        f"{median:.1g} in the median and {max(gaps):.1g} at most"
+    )
 
 
 def check_release(package: Path, release: str) -> None:
