@@ -10,7 +10,7 @@ from eegwatch.errors import DeviceError, InputError
 from eegwatch.events import Profile
 from eegwatch.link.driver import finished
 from eegwatch.link.port import Port
-from eegwatch.link.port_scan import survey
+from eegwatch.link.port_scan import scan_port
 from eegwatch.samples import RATE, Montage, to_microvolts
 from eegwatch.sources.connecting import connection_to
 from eegwatch.sources.device import DeviceSource
@@ -153,11 +153,42 @@ def test_ports_and_run_both_name_the_flags(tmp_path, protocol, words, flags):
     with board(tmp_path, protocol):
         port = Port(str(tmp_path / "port"))
         port.open()
-        finding = finished(survey(port))
+        finding = finished(scan_port(port))
         port.close()
         assert (finding.words, finding.flags) == (words, flags)
         with pytest.raises(DeviceError, match=f"{words}: give {flags}$"):
             DeviceSource(connection_to(port.name), Wiring())
+
+
+class SummariesOnly:
+    """A port with a ThinkGear module as it leaves the factory: a packet a second, at 9600 baud."""
+
+    def __init__(self, phase):
+        self.baud, self.written, self._now, self._due = 115200, b"", 0, phase
+
+    def sleep(self, seconds):
+        self._now += seconds
+
+    def try_baud(self, baud):
+        self.baud = baud
+        return True
+
+    def write(self, data):
+        self.written += data
+
+    def read(self):
+        if self._now < self._due:
+            return b""
+        self._due += 1
+        return wire.thinkgear_summary(0) if self.baud == 9600 else b"\x00\x80" * 40
+
+
+@pytest.mark.parametrize("phase", [0.1, 0.3, 0.5, 0.7, 0.9])
+def test_a_module_without_raw_mode_is_named_and_sent_nothing(monkeypatch, phase):
+    port = SummariesOnly(phase)
+    monkeypatch.setattr("eegwatch.link.port_scan.time", port)
+    assert "set it to its raw mode" in finished(scan_port(port)).words
+    assert not port.written
 
 
 @pytest.mark.parametrize(
@@ -179,7 +210,7 @@ def test_check_listens_to_them(tmp_path, protocol, fault, failed):
 def test_a_real_seizure_in_p2_frames_raises_one_alarm(shared, tmp_path):
     link = tmp_path / "port"
     flags = ["--protocol", "p2", "--unit", "2", "--channels", WANG_CHANNELS]
-    command = ["emulate", shared / WANG, "--link", link, "--speed", "200", *flags]
+    command = ["emulate", shared / WANG, "--link", link, "--speed", "10", *flags]
     with subprocess.Popen([*EEGWATCH, *command]) as process:
         try:
             wait_until(link.exists, "the link")

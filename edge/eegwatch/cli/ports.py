@@ -47,11 +47,11 @@ def _look_at(name: str) -> "PortFinding":
     from eegwatch.errors import EegwatchError
     from eegwatch.link.driver import finished
     from eegwatch.link.port import Port
-    from eegwatch.link.port_scan import PortFinding, survey
+    from eegwatch.link.port_scan import PortFinding, scan_port
 
     try:
         with closing(Port(name)) as port:
             port.open()
-            return finished(survey(port))
+            return finished(scan_port(port))
     except EegwatchError as error:
         return PortFinding(str(error))

@@ -80,6 +80,7 @@ RENAMED = {
     "link.native:Input": "link.native:AmplifierInput",
     "link.native:Status": "link.native:ReplyStatus",
     "link.port_scan:Finding": "link.port_scan:PortFinding",
+    "link.port_scan:survey": "link.port_scan:scan_port",
     "link.runs:Run": "link.runs:SampleRun",
     "link.text:Layout": "link.text:LineLayout",
     "link.timeline:Timeline": "link.timeline:SampleTimeline",

@@ -19,6 +19,8 @@ _USUAL_RATES = (100, 125, 128, 200, 250, 256, 475, 500, 512, 860, 1000, 1024, 20
 _RATE_ERROR = 0.01  # of our count, and of a sketch's clock
 _BOOT_SECONDS = 2.5  # an Arduino restarts when its port is opened
 _GLANCE_SECONDS = 0.4
+# A ThinkGear module that is not in its raw mode sends only one packet a second, at 9600 baud.
+_SLOW_BAUD, _SLOW_SECONDS = 9600, 1.2
 _COUNTING_SECONDS = 1.5
 # The gentlest question first. A Cyton's `v` also resets its settings.
 _QUESTIONS = ((encode_command(NativeCommand.HELLO) + b"V", 0.5), (b"v", 1.5))
@@ -34,7 +36,7 @@ class PortFinding:
 
     @property
     def flags(self) -> str | None:
-        """What `run` needs for it."""
+        """The flags that `run` needs for this board."""
         if self.protocol is None:
             return None
         flags = f"--protocol {self.protocol}"
@@ -62,8 +64,8 @@ _NO_RAW_SAMPLES = PortFinding(
 )
 
 
-def survey(port: Port) -> Generator[None, None, PortFinding]:
-    """Listen first, and send something only to a port that is silent. Yields while it waits."""
+def scan_port(port: Port) -> Generator[None, None, PortFinding]:
+    """Identify the board. Listen first, and write only to a silent port. Yields while it waits."""
     given = port.baud
     try:
         finding, heard = yield from _listen(port, _BOOT_SECONDS)
@@ -72,12 +74,16 @@ def survey(port: Port) -> Generator[None, None, PortFinding]:
                 port.try_baud(BAUD)
                 port.write(question)
                 finding, heard = yield from _listen(port, seconds)
-        # A Chords board may have printed a banner, or complained of those questions.
-        if not finding and not (heard and (yield from _listen(port, _GLANCE_SECONDS))[1]):
+        # A Chords board may have printed a banner, or complained of those questions, and stopped.
+        is_sending = False
+        if heard and not finding:
+            finding, is_sending = yield from _listen(port, _SLOW_SECONDS)
+        if not (finding or is_sending):
             finding = yield from _ask_for_chords(port)
         for baud in _BAUDS:
             if heard and not finding and baud != given and port.try_baud(baud):
-                finding, _ = yield from _listen(port, _GLANCE_SECONDS)
+                seconds = _SLOW_SECONDS if baud == _SLOW_BAUD else _GLANCE_SECONDS
+                finding, _ = yield from _listen(port, seconds)
     finally:
         port.try_baud(given)
     return finding or PortFinding("sends bytes, but no samples" if heard else "says nothing")
@@ -89,7 +95,7 @@ def advise(
     """Say what to do about a board that did not answer in the protocols that were `tried`."""
     only_chords_is_left = not error.heard and port.baud == BAUD and {"native", "cyton"} <= {*tried}
     try:
-        finding = yield from (_ask_for_chords if only_chords_is_left else survey)(port)
+        finding = yield from (_ask_for_chords if only_chords_is_left else scan_port)(port)
     except PortLostError:
         return str(error)
     what_failed = str(error).partition(". Check")[0]
@@ -107,7 +113,7 @@ def advise(
 
 
 def _ask_for_chords(port: Port) -> Generator[None, None, PortFinding | None]:
-    """Ask last of all, as a Cyton would take the question's letters for commands."""
+    """Send WHORU. It must come last, as a Cyton would take its letters for commands."""
     given = port.baud
     try:
         for baud in filter(port.try_baud, chords.ChordsDriver.bauds):
@@ -124,6 +130,7 @@ def _ask_for_chords(port: Port) -> Generator[None, None, PortFinding | None]:
 
 
 def _listen(port: Port, seconds: float) -> Generator[None, None, tuple[PortFinding | None, bool]]:
+    """Return the board that shows within these seconds, if any, and whether any bytes came."""
     data = b""
     for _ in range(round(seconds / POLL_SECONDS)):
         time.sleep(POLL_SECONDS)
@@ -162,6 +169,7 @@ def _binary_board(data: bytes, baud: int) -> PortFinding | None:
 
 
 def _count_lines(port: Port) -> Generator[None, None, float | None]:
+    """Measure the lines a second, rounded to a usual sample rate if one is near."""
     times, counts = [], [0]
     for _ in range(round(_COUNTING_SECONDS / POLL_SECONDS)):
         time.sleep(POLL_SECONDS)

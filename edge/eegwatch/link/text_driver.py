@@ -1,42 +1,26 @@
-"""A board that prints its samples. It takes no commands, so there is nothing to say to it."""
-
-from collections.abc import Sequence
+"""The driver of a board that prints its samples as lines of text, and takes no commands."""
 
 from eegwatch.link.runs import Numbering, SampleRun
+from eegwatch.link.streaming import StreamingDriver
 from eegwatch.link.text import LineLayout, TextDecoder
 
 _COUNTER_LABELS = {"n", "i", "count", "counter", "index", "idx", "seq", "sample", "packet"}
-_REMEMBERED = 2**20  # bytes, while no layout shows
 
 
-class TextDriver:
+class TextDriver(StreamingDriver):
     name = "text board"
-    problem = None
+    _buffer_size = 2**20
 
     def __init__(self, rate: float) -> None:
         self.rate = rate
         self.labels: tuple[str, ...] = ()
         self.counter: int | None = None  # the column that numbers the samples, if one does
-        self.inputs = self.frame_size = 0
         self._stream = 0
         self._numbering = Numbering()
-        self.reset()
-
-    @property
-    def has_samples(self) -> bool:
-        return self._decoder is not None
-
-    @property
-    def skipped(self) -> int:
-        return self._decoder.skipped if self._decoder else 0
-
-    def reset(self) -> None:
-        self._decoder: TextDecoder | None = None
-        self._early = b""
+        super().__init__()
 
     def greet(self, data: bytes, elapsed: float) -> bool:
-        self._early = (self._early + data)[-_REMEMBERED:]
-        if not (data and (layout := LineLayout.find(self._early))):
+        if not (data and (layout := LineLayout.find(self._buffer(data)))):
             return False
         self.labels, self.inputs, self.frame_size = layout.labels, len(layout.labels), layout.size
         counters = (i for i, label in enumerate(self.labels) if label.lower() in _COUNTER_LABELS)
@@ -47,8 +31,7 @@ class TextDriver:
         return True
 
     def receive(self, data: bytes) -> list[SampleRun]:
-        assert self._decoder is not None
-        runs, self._early = self._decoder.feed(self._early + data), b""
+        runs = super().receive(data)
         if self.counter is None:
             return runs
         return [
@@ -56,11 +39,3 @@ class TextDriver:
             for run in runs
             for part in self._numbering.split(run.counts[self.counter], run.counts)
         ]
-
-    def select(self, rows: Sequence[int]) -> None:
-        """It sends every column."""
-
-    def start(self) -> None:
-        """It just streams."""
-
-    nudge = stop = start

@@ -12,11 +12,12 @@ from eegwatch.link.hobby.frames import FrameDecoder
 from eegwatch.link.port import Port
 
 HEADER, END = b"\xc7\x7c", b"\x01"
-# The first line ending closes whatever the board was sent before.
+# The leading newline ends any unfinished command that the board was sent before.
 WHO, START, STOP = b"\nWHORU\n", b"START\n", b"STOP\n"
 #: Older firmware takes a command as complete only after a second of quiet.
 ANSWER_SECONDS = 1.25
-#: In Hz. The inputs are counted in the frames, as an NPG Lite has three or six under one name.
+#: The sample rate in Hz, by the board's name. The number of inputs is read from the frames, as an
+#: NPG Lite has three or six under one name.
 RATES = {
     **dict.fromkeys(("UNO-R3", "UNO-CLONE", "GENUINO-UNO", "NANO-CLASSIC", "NANO-CLONE"), 250),
     **dict.fromkeys(("MEGA-2560-R3", "MEGA-2560-CLONE"), 250),
@@ -71,10 +72,10 @@ class ChordsDriver(HobbyDriver):
         self._asked_at: float | None = None
 
     def greet(self, data: bytes, elapsed: float) -> bool:
-        if not self._is_named and (name := name_in(self._early + data)):
+        if not self._is_named and (name := name_in(self._buffered + data)):
             self._take_name(name)
             # Some firmware stops at any command, so frames from before it prove nothing.
-            self._early, self._asked_at = b"", elapsed
+            self._buffered, self._asked_at = b"", elapsed
             self._port.write(START)
             return False
         if super().greet(data, elapsed):
@@ -94,7 +95,7 @@ class ChordsDriver(HobbyDriver):
 
     @property
     def _answer_seconds(self) -> float:
-        """An NPG Lite blinks for a second before it obeys START again."""
+        """How long to wait. An NPG Lite blinks for a second before it obeys START again."""
         return 2 * ANSWER_SECONDS if self._is_named else ANSWER_SECONDS
 
     def _take_name(self, name: str) -> None:

@@ -65,7 +65,7 @@ class ThinkGearDecoder:
         ]
 
     def _payloads(self, data: bytes) -> Iterator[bytes]:
-        """Yield those whose checksum holds, and keep what may yet become a packet."""
+        """Yield the payloads with a valid checksum, and keep any unfinished packet for later."""
         done = search_from = 0
         while header := _START.search(data, search_from):
             start, body = header.span()
@@ -86,7 +86,7 @@ class ThinkGearDecoder:
         self._rest = data[start:]
 
     def _samples(self, payload: bytes) -> list[bytes]:
-        """Return its raw samples, and take note of its contact signal."""
+        """Return a payload's raw samples, and take note of its contact signal."""
         if len(payload) == 4 and payload.startswith(_RAW_ROW):
             return [payload[2:]]
         samples = []
@@ -105,7 +105,8 @@ class ThinkGearDecoder:
             self._junk_start = (self._junk_start + junk)[: 2 * _SUMMARY_SIZE]
 
     def _count_lost(self) -> None:
-        if any(mark in self._junk_start for mark in _SUMMARY_MARKS):  # it held no sample
+        """Advance the position by the raw packets that the skipped bytes amount to."""
+        if any(mark in self._junk_start for mark in _SUMMARY_MARKS):  # a summary has no sample
             self._junk = max(self._junk - _SUMMARY_SIZE, 0)
         self._position = (self._position + round(self._junk / _RAW_SIZE)) % COUNTER_PERIOD
         self._junk, self._junk_start = 0, b""
