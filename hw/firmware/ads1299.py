@@ -78,7 +78,7 @@ class Ads1299:
         self._write(_MISC1, 0x20)
 
     def is_powered_up(self) -> bool:
-        """False after a dip in its supply, which silently brings back the reset values."""
+        """Return False after a dip in the supply, which silently resets the registers."""
         self._command(_SDATAC)
         return self._read(_CONFIG3) & 0xFE == _REFERENCE_AND_BIAS
 
@@ -105,7 +105,7 @@ class Ads1299:
         return self._biased == self.sensed & ~off
 
     def bias_without(self, off: int) -> None:
-        """An electrode that is off drifts to the rail, and would pull the bias drive with it.
+        """Take the electrodes that are off out of the bias drive, as they would pull it to a rail.
 
         Safe while converting, and in a hard interrupt handler.
         """
@@ -123,7 +123,7 @@ class Ads1299:
         self._command(_STOP)
 
     def read_frame(self, frame: bytearray) -> None:
-        """Three status bytes, then three for each channel. Safe in a hard interrupt handler."""
+        """Read three status bytes, then three a channel. Safe in a hard interrupt handler."""
         self._cs.value(0)
         self._spi.readinto(frame, 0)  # zeros, for the chip goes on decoding its input
         self._deselect()
@@ -146,7 +146,7 @@ class Ads1299:
         self._deselect()
 
     def _transfer(self, *command: int) -> int:
-        """Returns the last byte that came back."""
+        """Send the bytes, and return the last byte that came back."""
         reply = bytearray(len(command))
         self._cs.value(0)
         self._spi.write_readinto(bytes(command), reply)

@@ -71,7 +71,7 @@ class FrontEnd:
         self._alive_at = self._battery_at = time.ticks_ms()
 
     def serve(self, watchdog: machine.WDT) -> None:
-        """Returns when the host asks for the REPL."""
+        """Run the main loop until the host asks for the REPL."""
         self._set_up_adc()
         for host in self._hosts:
             self._say_hello(host, 0, self._fault)

@@ -8,9 +8,9 @@ import micropython
 
 import config
 
-# A watchdog cannot be stopped, so the way to the REPL leads through a reset, and this file.
+# A watchdog cannot be stopped. To reach the REPL, the firmware creates this file and resets.
 _REPL_REQUEST = "repl-once"
-_WATCHDOG_MS = 4000  # the longest honest pause is a USB write that times out, or a power-up
+_WATCHDOG_MS = 4000  # the longest normal pause is a USB write that times out, or a power-up
 
 
 def _repl_wanted() -> bool:

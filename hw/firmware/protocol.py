@@ -63,7 +63,7 @@ def _put_crc(data: bytearray, length: int, target: bytearray, at: int) -> None:
 
 
 def new_frame(kind: int, length: int) -> bytearray:
-    """Fill it from PAYLOAD_AT on and `seal` it, as often as needed."""
+    """Allocate a frame for reuse: fill it from PAYLOAD_AT on, then `seal` it."""
     return bytearray(bytes((0xA5, 0x5A, kind, length)) + bytes(length + _CRC))
 
 
@@ -74,7 +74,7 @@ def seal(frame: bytearray) -> None:
 def fill_sample(
     frame: bytearray, stream: int, high: int, low: int, raw: bytearray, sensed: int
 ) -> None:
-    """From the ADC's own frame, whose lead-off bits straddle its first two status bytes."""
+    """Fill a sample frame from the ADC's, whose lead-off bits straddle two status bytes."""
     frame[4] = stream
     frame[5] = high >> 8
     frame[6] = high & 0xFF
@@ -95,7 +95,7 @@ class CommandReader:
         self._nibbles = -1  # outside a command
 
     def feed(self, byte: int) -> int:
-        """If this byte ends a sound command, how many bytes of `command` it fills; else 0."""
+        """Take a byte. If it ends a valid command, return the command's length, and else 0."""
         nibbles, self._nibbles = self._nibbles, -1
         if byte == _OPEN:
             self._nibbles = 0

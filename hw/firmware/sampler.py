@@ -44,7 +44,7 @@ class Sampler:
         self._tail = self._head
 
     def oldest(self) -> int:
-        """The slot to send next, or -1. It stays as it is until `release`."""
+        """Return the slot to send next, or -1. It stays as it is until `release`."""
         return -1 if self._tail == self._head else self._tail
 
     def release(self) -> None:
@@ -69,7 +69,7 @@ class Sampler:
             self._high = (self._high + 1) & 0xFFFF
 
     def _follow_lead_off(self, frame: bytearray) -> None:
-        """Here, just after a read, the bus is free and the next sample is 4 ms away."""
+        """Update the bias drive. Just after a read, the bus is free for 4 ms."""
         off = (frame[0] << 4 | frame[1] >> 4) & self._adc.sensed
         if off != self._off:
             self._off, self._steady = off, 0

@@ -26,7 +26,7 @@ class Uart:
         return self._byte[0] if self._uart.any() and self._uart.readinto(self._byte) else -1
 
     def has_room(self) -> bool:
-        """There is no flow control, so the line always drains, whether or not anyone listens."""
+        """Return True: with no flow control, the line drains whether or not anyone listens."""
         return True
 
     def write(self, frame: bytearray) -> None:

@@ -21,7 +21,7 @@ class Usb:
         self._writable.register(self._out, select.POLLOUT)
 
     def read(self) -> int:
-        """The next byte, or -1."""
+        """Return the next byte, or -1."""
         if _is_ready(self._readable, select.POLLIN) and self._in.readinto(self._byte):
             return self._byte[0]
         return -1
@@ -30,5 +30,5 @@ class Usb:
         return _is_ready(self._writable, select.POLLOUT)
 
     def write(self, frame: bytearray) -> None:
-        """Room may be a single byte. Then this gives up after 500 ms, and the CRC shows the cut."""
+        """Send a frame. If the host stops reading, give up after 500 ms; the CRC shows the cut."""
         self._out.write(frame)

@@ -21,11 +21,13 @@ _PLAIN_KEYS = ("profile", "channels", "eog", "protocol", "baud", "rate", "unit")
 @click.option("--gpio", is_flag=True, help="Use a buzzer, light and button on GPIO 18, 17 and 27.")
 @click.option("--speaker", is_flag=True, help="Sound alarms through the speaker.")
 @click.option("--speaker-device", metavar="NAME", help="Which speaker, as `aplay -L` names it.")
-@click.option("--notify", multiple=True, metavar="URL", help="A phone to call. May be repeated.")
 @click.option(
-    "--second", multiple=True, metavar="URL", help="A phone to call too if nobody answers."
+    "--notify", multiple=True, metavar="URL", help="A phone for push messages; repeatable."
 )
-@click.option("--heartbeat", metavar="URL", help="Call this address regularly while watching.")
+@click.option(
+    "--second", multiple=True, metavar="URL", help="A phone that gets them too if nobody answers."
+)
+@click.option("--heartbeat", metavar="URL", help="Fetch this address regularly while watching.")
 @click.option("--listen", metavar="URL", help="Be a remote alarm unit for the monitor at URL.")
 def setup(source: str | None, **flags: Any) -> None:
     """Make this computer a monitor that starts by itself, and sound a test alarm.

@@ -18,8 +18,8 @@ _SERVICE_CONFIG = Path("/etc/eegwatch.toml")
 def test_alarm(config: Path | None, as_json: bool, **flags: Any) -> None:
     """Send a test alarm through every output, and say how each one did.
 
-    If a monitor is running on the --config file, it does the test. With no options at all, that
-    file is /etc/eegwatch.toml. The exit status is 1 if an output fails.
+    If a monitor is running with the --config file, that monitor does the test. With no options at
+    all, the file is /etc/eegwatch.toml. The exit status is 1 if an output fails.
     """
     from eegwatch.errors import EegwatchError
     from eegwatch.outputs.wording import CANNOT_WAKE, verdict

@@ -1,4 +1,4 @@
-"""The service's configuration: what is there already, with what was just asked for."""
+"""Merges `setup`'s options into the service's configuration, and writes it as TOML."""
 
 import json
 import secrets
@@ -20,7 +20,10 @@ Document = dict[str, Any]
 
 
 def updated(existing: Document | None, asked: Document, has_board: bool = False) -> Document:
-    """`has_board` says that one was chosen on the page, so that the file needs none."""
+    """Merge `asked` into the existing settings, or into those of a new install.
+
+    `has_board` says that a board was chosen on the page, so that the file needs none.
+    """
     document = first_document(listening="listen" in asked) if existing is None else dict(existing)
     for key, value in asked.items():
         document[key] = {**document.get(key, {}), **value} if isinstance(value, dict) else value
@@ -55,7 +58,7 @@ def first_document(listening: bool) -> Document:
 
 
 def _only_port() -> str:
-    """By a name that stays the same when it is plugged in again, unlike /dev/ttyUSB0."""
+    """Return the one USB serial port, by a name that survives replugging, unlike /dev/ttyUSB0."""
     ports = sorted(map(str, PORTS.glob("*")))
     if not ports:
         raise InputError("No EEG board was found. Plug it in, or name its port, and try again.")

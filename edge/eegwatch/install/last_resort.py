@@ -1,4 +1,4 @@
-"""Calls for help on behalf of a service that has died."""
+"""The alarm of last resort, which systemd runs when the service has died."""
 
 import time
 import warnings
@@ -29,23 +29,23 @@ _CAUSE = "stopped watching, as the program has failed; it is being started again
 
 
 def call_for_help(configs: Sequence[Path]) -> None:
-    """Sound the outputs of the first file that can be read, each whatever the others do."""
+    """Sound the outputs of the first readable configuration. One that fails stops no other."""
     settings, dispatcher = _first_usable(configs), Dispatcher(live=True)
     if settings.source is None and settings.listen is None and settings.web is not None:
         return  # it is not set up, so nobody relies on it yet
     alarm = Alarm(1, AlarmKind.SYSTEM, Priority.HIGH, _CAUSE, 0.0, time.monotonic(), active=False)
     event = AlarmEvent(0.0, alarm.kind, AlarmState.ON, alarm.priority, alarm.id, alarm.cause)
     update = Update(Status(0.0, None, Montage(), alarms=(alarm,), halted=True), (event,))
-    resting = not _may_call()
+    is_throttled = not _may_call()
     opened = 0
-    for route in _routes(settings, resting):
+    for route in _routes(settings, is_throttled):
         try:
             dispatcher.open([route], Requests())
         except Exception as error:  # noqa: BLE001 - it may be what killed the service
             _warn(explain(error))
         else:
             opened += 1
-    if not opened and not (resting and (settings.notify or settings.command)):
+    if not opened and not (is_throttled and (settings.notify or settings.command)):
         raise EegwatchError("No output could be opened to say that the service has failed.")
     dispatcher.post(update)
     time.sleep(SOUND_SECONDS)
@@ -60,9 +60,10 @@ def _first_usable(configs: Sequence[Path]) -> Settings:
     raise EegwatchError("None of the configuration files can be read.")
 
 
-def _routes(settings: Settings, resting: bool) -> Iterator[Route]:
+def _routes(settings: Settings, is_throttled: bool) -> Iterator[Route]:
+    """Yield the buzzer and speaker, and then the phones and the command unless throttled."""
     yield from waking_routes(replace(settings, notify=(), command=None))
-    if not resting:
+    if not is_throttled:
         try:
             yield from waking_routes(replace(settings, gpio=None, speaker=None))
         except (EegwatchError, ImportError) as error:
@@ -70,6 +71,7 @@ def _routes(settings: Settings, resting: bool) -> Iterator[Route]:
 
 
 def _may_call() -> bool:
+    """Allow one push message a minute, by the time stamp of a file."""
     with suppress(OSError):
         if 0 <= time.time() - _CALLED.stat().st_mtime < _CALL_SECONDS:
             return False

@@ -20,7 +20,7 @@ from eegwatch.install.configuration import STATE_FOLDER
 ROOT = Path("/")
 USER = "eegwatch"
 _GROUPS = ("dialout", "gpio", "audio")
-# These three count from ROOT.
+# These three paths are relative to ROOT.
 LINK = "usr/local/bin/eegwatch"
 POLKIT_RULE = "etc/polkit-1/rules.d/50-eegwatch.rules"
 _LISTENING_DROP_IN = "etc/systemd/system/eegwatch.service.d/listen.conf"
@@ -99,7 +99,7 @@ class Machine:
         _must("systemctl", "stop", "eegwatch")
 
     def start(self) -> None:
-        """Return once the monitor has said that it is ready."""
+        """Restart the service, and wait until the monitor says that it is ready."""
         if subprocess.run(["systemctl", "restart", "eegwatch"], capture_output=True).returncode:
             raise _start_failure()
 

@@ -1,4 +1,4 @@
-"""From an installed program to a service that has sounded its test alarm."""
+"""The steps of `eegwatch setup`: check the settings, install the service, sound a test alarm."""
 
 import tempfile
 import tomllib
@@ -21,7 +21,7 @@ from eegwatch.text import read_text
 
 
 def set_up(asked: Document, say: Callable[[str], None]) -> None:
-    """`asked` holds keys of the configuration file. Nothing changes unless all of it is usable."""
+    """Set the service up with these configuration keys. Change nothing unless all are usable."""
     machine = Machine()
     existing, has_board = None, False
     if machine.config.exists():
@@ -43,7 +43,7 @@ def set_up(asked: Document, say: Callable[[str], None]) -> None:
     if settings.listen is None:
         machine.start()
         passed = machine.test_alarm()
-    else:  # a remote unit takes no such request, and would hold the pins
+    else:  # a running remote unit cannot be asked for a test, and holds the GPIO pins
         machine.stop()
         passed = machine.test_alarm()
         machine.start()
@@ -59,7 +59,7 @@ def set_up(asked: Document, say: Callable[[str], None]) -> None:
 
 @contextmanager
 def _draft(config: Path, document: Document) -> Iterator[Path]:
-    """Beside the real file, from which its paths count."""
+    """Write a temporary file beside the real one, so that relative paths mean the same."""
     with tempfile.NamedTemporaryFile(dir=config.parent, prefix=".eegwatch-", delete=False) as file:
         file.write(as_toml(document).encode(errors="replace"))
     try:
@@ -69,7 +69,7 @@ def _draft(config: Path, document: Document) -> Iterator[Path]:
 
 
 def _checked(draft: Path, config: Path) -> Settings:
-    """Building an output checks its address, and that its extra is installed."""
+    """Load the draft and build its outputs, which checks their addresses and their extras."""
     try:
         settings = Settings(**with_page_settings(load_config(draft, {})))
     except ConfigError as error:

@@ -10,7 +10,7 @@ import click
 from eegwatch.cli.options import POSITIVE, device_options
 from eegwatch_hw.generator import GeneratorTone
 
-_SHORTEST = 2  # seconds in which a whole one can be measured
+_SHORTEST = 2  # seconds, so that one whole second is left after settling
 
 
 @click.command()
@@ -72,7 +72,7 @@ def check(
     if duration < _SHORTEST:
         raise click.BadParameter(f"give at least {_SHORTEST} seconds.", param_hint="--duration")
     for number in INTERRUPTS:
-        if signal.getsignal(number) == signal.SIG_DFL:  # nohup's choice stands
+        if signal.getsignal(number) == signal.SIG_DFL:  # leave one that nohup has ignored
             signal.signal(number, signal.default_int_handler)
     electrodes, scale = 0 if no_electrodes else None, ReadOptions(unit=unit).scale
     plan = Plan(

@@ -83,6 +83,7 @@ def emulate(
 
     Plays the recording FILE, or a synthetic wearer, from the moment that a host starts the stream.
     """
+    from eegwatch.link.daisy import INPUTS as DAISY_INPUTS
     from eegwatch.samples import MAX_CHANNELS, RATE
     from eegwatch.sources.connection import BoardDescription
     from eegwatch.sources.wiring import Wiring
@@ -111,7 +112,9 @@ def emulate(
     if "=" in "".join([*(channels or ()), eog or ""]) or (eog and channels and eog in channels):
         wiring = replace(wiring, channels=channels or source.montage.channels)
         rows = wiring.rows(
-            BoardDescription.of_ads1299("emulated board", RATE, MAX_CHANNELS * (1 + daisy))
+            BoardDescription.of_ads1299(
+                "emulated board", RATE, DAISY_INPUTS if daisy else MAX_CHANNELS
+            )
         )
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)
@@ -170,7 +173,7 @@ def _open(
     options: "ReadOptions",
     for_text: bool,
 ) -> "Source":
-    """A text board's --rate and --unit serve the file too, but only if it needs them."""
+    """Open the file. A text board's --rate and --unit apply to it only if it states none."""
     from eegwatch.errors import RecordingError
     from eegwatch.recordings import open_recording
     from eegwatch.sources.file import FileSource, choose_montage

@@ -73,7 +73,7 @@ class Amplifier:
         self._size, self._sign = size, sign
         self._rows = list(range(len(names)) if rows is None else rows)
         by_row = dict(zip(self._rows, names, strict=True))
-        #: Of each input up to the last that is wired.
+        #: The name of each input, up to the last that is wired.
         self.names = [by_row.get(row, str(row + 1)) for row in range(max(self._rows) + 1)]
         #: If set, every input is on a signal generator in place of the wearer.
         self.generator: GeneratorTone | None = None
@@ -109,9 +109,10 @@ class Amplifier:
                 signal[rows], off[rows] = 24 * FULL_SCALE, True
         for row, channel in enumerate(self.channels):
             if channel.input != AmplifierInput.ELECTRODES:
-                signal[row], off[row] = self._inside(channel, index) / MICROVOLTS_PER_COUNT, False
+                signal[row] = self._internal_signal(channel, index) / MICROVOLTS_PER_COUNT
+                off[row] = False
         for fault in faults:
-            self._spoil(signal, fault)
+            self._apply_fault(signal, fault)
         signal *= [[channel.on * channel.gain / 24] for channel in self.channels]
         return np.rint(signal).clip(-FULL_SCALE - 1, FULL_SCALE).astype(np.int32), off
 
@@ -137,7 +138,7 @@ class Amplifier:
         wave: Floats = gain * tone.peak_microvolts * np.sin(2 * np.pi * by_board * index / RATE)
         return wave + noise.T
 
-    def _inside(self, channel: Channel, index: Floats) -> Floats:
+    def _internal_signal(self, channel: Channel, index: Floats) -> Floats:
         """Return microvolts from within the chip. Any input but the test signal is a short."""
         level = self._random.normal(_OFFSET_MICROVOLTS, NOISE_MICROVOLTS[channel.gain], len(index))
         if channel.input == AmplifierInput.TEST_SIGNAL:
@@ -145,7 +146,7 @@ class Amplifier:
             level += np.where(high, 1, -1) * self.test_scale * TEST_MICROVOLTS
         return level
 
-    def _spoil(self, inputs: Floats, fault: Fault) -> None:
+    def _apply_fault(self, inputs: Floats, fault: Fault) -> None:
         rows = fault.rows(self.names)
         signal = inputs[rows]
         match fault.kind:
@@ -157,7 +158,9 @@ class Amplifier:
             case "offset":
                 signal += fault.amount / MICROVOLTS_PER_COUNT
             case "crosstalk" if self._size > 1:
-                neighbours = abs(np.arange(self._size) - 1)  # the first input's is the second
+                neighbours = abs(
+                    np.arange(self._size) - 1
+                )  # the input before; for the first, the second
                 signal += 10 ** (fault.amount / 20) * inputs[neighbours[rows]]
             case "distortion":  # a cubic, which gives the stated sine that share of third harmonic
                 share = fault.amount / 100

@@ -27,13 +27,13 @@ class AnyBoard(ABC):
 
     @abstractmethod
     def send(self, counts: Counts, lead_off: Mask, lost: Mask) -> list[bytes]:
-        """The frames for these samples."""
+        """Encode the samples that are not lost as frames."""
 
     def sense(self, block: SampleBlock, faults: Sequence[Fault]) -> None:  # noqa: B027
         """Read any sensors other than the amplifier, before `send` gets this block's samples."""
 
     def finish(self) -> list[bytes]:
-        """Any frames that it still owes when the signal ends."""
+        """Return any frames that are still held back when the signal ends."""
         return []
 
 
@@ -44,7 +44,7 @@ class Board(AnyBoard):
         return list(compress(self.frames(counts, lead_off), ~lost))
 
     def frames(self, counts: Counts, lead_off: Mask) -> list[bytes]:
-        """One for each sample."""
+        """Encode one frame for each sample."""
         size = 3 * len(counts)
         data = np.frombuffer(counts.T.astype(">i4").tobytes(), np.uint8).reshape(-1, 4)[:, 1:]
         samples = data.tobytes()

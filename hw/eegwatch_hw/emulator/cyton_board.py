@@ -69,7 +69,7 @@ class CytonBoard(Board):
         }
 
     def frames(self, counts: Counts, lead_off: Mask) -> list[bytes]:
-        if self._has_daisy:  # each packet has one half's means of two conversions
+        if self._has_daisy:  # packets alternate between the chips; each averages two conversions
             first = counts[:, :1] if self._previous is None else self._previous
             means = (counts + np.concatenate([first, counts[:, :-1]], axis=1)) // 2
             is_odd = (self._counter + np.arange(counts.shape[1])) % 2

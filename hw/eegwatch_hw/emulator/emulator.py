@@ -26,11 +26,14 @@ from eegwatch_hw.emulator.wire import Wire
 from eegwatch_hw.generator import GeneratorTone
 
 _TICK_SECONDS = 0.008
-_BOOT_SECONDS = 0.3  # of a text board, by when the host has emptied the port that it opened
+# A board that streams unasked waits this long for the host to flush the port that it opened.
+_BOOT_SECONDS = 0.3
 _LARGEST_BATCH = 500
 _LARGEST_BACKLOG = 2**20  # bytes that a stalled link holds before the signal waits for it
 _RECOVERY = RATE  # samples in real time after an outage, in which the host measures its length
-_STARVED_SECONDS = 0.1  # a busy machine that holds us up for longer does not shorten that
+_STARVED_SECONDS = (
+    0.1  # if a busy machine holds this thread up for longer, the recovery is extended
+)
 _UNPOWERED = {"reset", "board-off"}
 _DEAF = {"silence", "garbage", "reset"}
 
@@ -128,7 +131,7 @@ class Emulator:
         self._raise_error()
 
     def wait(self) -> None:
-        """Return when the source has ended and the host has read the last of it."""
+        """Block until the source has ended and the host has read the last of it."""
         self._thread.join()
         self._raise_error()
 
@@ -148,7 +151,7 @@ class Emulator:
             self._terminal.unplug()
 
     def _steps(self) -> Iterator[None]:
-        """Plays the source, and yields whenever the host is to be attended to."""
+        """Play the source, and yield whenever it is time to exchange bytes with the host."""
         for block in self._source.blocks():
             if block is None:
                 yield
@@ -167,6 +170,7 @@ class Emulator:
         yield from self._drain()
 
     def _converse(self) -> None:
+        """Pass the host's commands to the board, and send the host what is waiting."""
         if "stall" in self._kinds:
             return
         if self._boots_at is not None and self._terminal.has_host():
@@ -174,14 +178,14 @@ class Emulator:
             if time.monotonic() >= self._boots_at and not self._kinds & _UNPOWERED:
                 self._outbox += self._board.boot()
                 self._started, self._boots_at = True, None
-        in_tune = self._baud is None or self._terminal.is_at(self._baud)
-        if (data := self._terminal.read()) and in_tune and not self._kinds & _DEAF:
+        baud_matches = self._baud is None or self._terminal.is_at(self._baud)
+        if (data := self._terminal.read()) and baud_matches and not self._kinds & _DEAF:
             if reply := self._board.hear(data, powered="board-off" not in self._kinds):
                 self._end_lump()
                 self._outbox += reply
             self._started |= self._board.streaming
         if self._outbox:
-            sent = self._outbox if in_tune else self._wire.scramble(bytes(self._outbox))
+            sent = self._outbox if baud_matches else self._wire.scramble(bytes(self._outbox))
             del self._outbox[: self._terminal.write(sent)]
 
     def _follow_faults(self) -> Iterator[None]:
@@ -190,13 +194,13 @@ class Emulator:
         kinds = {fault.kind for fault in active}
         outage = any(KINDS[kind].outage for kind in kinds)
         if outage and self._hurrying:
-            yield from self._drain()  # the host's clock must start where the outage does
+            yield from self._drain()  # the host times the outage from the last byte that it got
         elif "unplug" in kinds - self._kinds:
             yield from self._drain()
         if active != self._active:
             self._switch(kinds)
             self._active, self._kinds = active, kinds
-        self._started |= outage  # or one that is there from the start would never end
+        self._started |= outage  # else an outage from time 0 would never end
         if outage or (self._started and not self._is_heard()):
             self._real_time_until = self._position + _RECOVERY
         hurrying = self._position >= self._real_time_until and self._speed > 1

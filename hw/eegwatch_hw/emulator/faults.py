@@ -24,7 +24,7 @@ class FaultKind:
     limits: tuple[float, float] = (0, math.inf)
     channel: bool = False  # whether it can be aimed at one input
     span: tuple[float, float] = (0, math.inf)  # start and seconds, if the fault gives neither
-    #: Hosts time these by their own clock, so they pass in real time at any speed.
+    #: A host times an outage by its own clock, so one passes in real time at any speed.
     outage: bool = False
 
 
@@ -90,7 +90,7 @@ class Fault:
         return round(self.start * RATE), end if math.isinf(end) else round(end)
 
     def rows(self, inputs: Sequence[str]) -> slice:
-        """The inputs that it is aimed at."""
+        """Return the inputs that the fault affects."""
         if self.channel is None:
             return slice(None)
         for row, name in enumerate(inputs):
@@ -103,7 +103,7 @@ class Fault:
 
 
 def parse_fault(text: str) -> Fault:
-    """A fault from its text, such as `unplug@20+5`, `dead:C3` or `lose-frames=0.05@10`."""
+    """Parse a fault, such as `unplug@20+5`, `dead:C3` or `lose-frames=0.05@10`."""
     match = _PATTERN.fullmatch(text.strip())
     if match is None:
         raise InputError(f"{text!r} is no fault. Write {SYNTAX}, such as lead-off:C3@20+5.")
@@ -130,7 +130,7 @@ def parse_fault(text: str) -> Fault:
 
 
 def describe_kinds() -> list[str]:
-    """One line for each kind, with its defaults."""
+    """Return a line of help for each kind of fault, with its defaults."""
     lines = []
     for name, kind in KINDS.items():
         usage = f"{name}[:CHANNEL]" if kind.channel else name

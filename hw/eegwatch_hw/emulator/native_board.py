@@ -99,18 +99,18 @@ class NativeBoard(Board):
         return Hello(
             answers=answers,
             status=status,
-            channels=len(channels) * found,
+            channels=len(channels) if found else 0,
             gain=channels[0].gain,
             rate=RATE,
             input=self._source,
             lead_off=self._lead_off,
-            stream=self._stream * self.streaming,
-            chip_id=_CHIP_ID * found,
+            stream=self._stream if self.streaming else 0,
+            chip_id=_CHIP_ID if found else 0,
             firmware=_FIRMWARE,
             board_id=_BOARD_ID,
             lead_ohms=CYTON_LEAD_OHMS,
         ).encode()
 
     def _frame(self, counter: int, lead_off: int, samples: bytes) -> bytes:
-        head = (self._stream, counter % COUNTER_PERIOD, lead_off * self._lead_off)
+        head = (self._stream, counter % COUNTER_PERIOD, lead_off if self._lead_off else 0)
         return native.encode_frame(native.SAMPLE, native.SAMPLE_HEAD.pack(*head) + samples)

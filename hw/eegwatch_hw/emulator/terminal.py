@@ -54,13 +54,13 @@ class Terminal:
         return self.plugged and not self._poll(0, 0) & select.POLLHUP
 
     def is_at(self, baud: int) -> bool:
-        """Whether the host has set this rate, which means nothing to a pseudo-terminal itself."""
+        """Say whether the host has set this baud rate. A pseudo-terminal itself ignores it."""
         if self._master is None:
             return False
         return bool(termios.tcgetattr(self._master)[5] == getattr(termios, f"B{baud}"))
 
     def is_drained(self) -> bool:
-        """Whether the host has read everything. Closing the terminal would discard the rest."""
+        """Say whether the host has read everything. Closing the terminal discards the rest."""
         if not self.has_host():
             return True
         try:
@@ -74,9 +74,9 @@ class Terminal:
             os.close(slave)
 
     def wait(self, seconds: float, to_write: bool) -> None:
-        """Until the host has sent something, or has made room if there is something to write."""
+        """Wait until the host sends something, or with `to_write` until it has made room."""
         if self.has_host():
-            self._poll(select.POLLIN | select.POLLOUT * to_write, seconds)
+            self._poll(select.POLLIN | (select.POLLOUT if to_write else 0), seconds)
         else:
             time.sleep(seconds)
 
@@ -87,7 +87,7 @@ class Terminal:
         return b""
 
     def write(self, data: bytes | bytearray) -> int:
-        """How many bytes were taken. With no host, all are, and are lost."""
+        """Write, and return how many bytes were taken. With no host, all are taken and lost."""
         if self._master is None or not self.has_host():
             return len(data)
         try:

@@ -41,7 +41,7 @@ class SketchBoard(AnyBoard):
 
     def send(self, counts: Counts, lead_off: Mask, lost: Mask) -> list[bytes]:
         microvolts = to_microvolts(counts)
-        if self._level is None:  # such amplifiers pass no DC
+        if self._level is None:  # hobby amplifiers are AC-coupled, so take the offset off
             self._level = microvolts[:, :1].copy()
         microvolts -= self._level
         microvolts[:, lost] = np.nan

@@ -20,7 +20,7 @@ class Wire:
         return b"".join(frames)
 
     def scramble(self, data: bytes) -> bytes:
-        """As a host at another baud rate would read it."""
+        """Return the garbage that a host at another baud rate would read."""
         return self._random.randbytes(len(data))
 
     def _damage(self, frame: bytes, faults: Sequence[Fault]) -> bytes:

@@ -20,7 +20,7 @@ _SMALLEST_KILOHMS = 0.5  # less in a whole lead means that no current flows
 
 
 def offset_row(shorted: SignalMeter, row: int, gain: int, limits: CheckLimits) -> Row:
-    """Part of the offset arises after the amplifier, so it weighs more at a low gain."""
+    """Judge the offset. Part of it arises after the amplifier, so a low gain is allowed more."""
     limit = RowLimit.within("offset", "µV", limits.offset_uv * max(12 / gain, 1))
     offset = float(np.median(shorted.figure("level")[:, row])) if shorted.seconds else None
     cause = "A large offset: look for flux or a leak between the pins, or a damaged input."
@@ -40,7 +40,7 @@ def match_rows(test: SignalMeter, inputs: Sequence[int], limits: CheckLimits) ->
 def crosstalk_rows(
     captures: Mapping[int, SampleBlock | None], limits: CheckLimits
 ) -> Iterator[Row]:
-    """Give each input's worst pick-up from any other.
+    """Yield each input's worst pick-up from any other.
 
     In each capture only the input that is its key has the test signal, and the rest are shorted.
     """
@@ -66,9 +66,9 @@ def impedance_rows(
     electrodes: Sequence[int],
     limits: CheckLimits,
 ) -> Iterator[Row]:
-    """Give each electrode's impedance. `gain` is the board's at the test current's frequency.
+    """Yield each electrode's impedance. `gain` is the board's at the test current's frequency.
 
-    The chip's current is only good to a fifth, so that share of the lead's resistor is allowed too.
+    The chip's current has a tolerance of 20 %, so that share of the lead's resistor is allowed too.
     """
     lead = lead_ohms / 1000
     allowed = limits.impedance_kohm + ads1299.TEST_CURRENT_TOLERANCE * lead

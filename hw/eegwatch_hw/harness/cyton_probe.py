@@ -1,4 +1,4 @@
-"""Puts a Cyton through its paces, without the soft reset that would wipe its settings."""
+"""Controls a Cyton for the test, without the soft reset that would wipe its settings."""
 
 import contextlib
 import math
@@ -102,7 +102,7 @@ class CytonProbe:
         self._start()
 
     def gain_at(self, hertz: float) -> float:
-        """With a Daisy, each sample is the mean of two conversions."""
+        """Return the filters' gain. With a Daisy, each sample is the mean of two conversions."""
         averaging = math.cos(math.pi * hertz / RATE) if self._pairs else 1.0
         return filter_gain(hertz, RATE) * averaging
 
@@ -193,7 +193,7 @@ class CytonProbe:
         self._port.read()
 
     def _ask(self, command: bytes, seconds: float = REPLY_SECONDS) -> bytes:
-        """A board that gave no register dump may well obey in silence, too."""
+        """Send a command and return the reply. A board with no register dump need not reply."""
         self._port.write(command)
         reply = b""
         for data in reads(self._port, seconds if self._found else seconds / 4):

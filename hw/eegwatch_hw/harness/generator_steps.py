@@ -45,7 +45,7 @@ class _Reading:
 
 
 class GeneratorSteps:
-    """`capture` records so many seconds. `board_gain` gives the gain that is due at a frequency."""
+    """`capture` records for given seconds. `board_gain` gives the expected gain at a frequency."""
 
     def __init__(
         self,
@@ -88,7 +88,7 @@ class GeneratorSteps:
                 yield replace(made, cause=self._problem) if made.cause == NO_SAMPLES else made
 
     def curves(self) -> Curves | None:
-        """Return each input's gain in dB against that at 10 Hz, and as line 0 what is due."""
+        """Return each input's gain in dB against that at 10 Hz, and as line 0 the expected."""
         if len(self._readings) < len(FREQUENCIES):
             return None
         peaks = np.array([self._readings[hertz].harmonics[0] for hertz in FREQUENCIES])

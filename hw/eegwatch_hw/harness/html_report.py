@@ -27,7 +27,7 @@ _PANELS = {
 }
 _CAPTIONS = {
     "spectrum": "With the inputs shorted inside the ADC.",
-    "test signal": "The ADC's own square wave. Dashed: its due size.",
+    "test signal": "The ADC's own square wave. Dashed: its expected size.",
     "response": "Against the gain at 10 Hz. Dashed: the curve of the ADC's own filter.",
 }
 _STYLE = """

@@ -87,7 +87,7 @@ def read_limits(path: Path) -> CheckLimits:
         raise ConfigError(
             f"{path} is not valid TOML: {error}. Write lines such as gain_match_percent = 0.5."
         ) from None
-    if not document:  # as a failed copy leaves it; the defaults would pass under its name
+    if not document:  # after a failed copy, say. The defaults must not pass under its name
         raise ConfigError(f"{path} is empty. For the default limits, leave out --limits.")
     version = document.pop("version", VERSION)
     if type(version) is not int:

@@ -1,4 +1,4 @@
-"""Measures the link: what arrives when, and what does not."""
+"""Measures the link: sample rate, loss, corruption, jitter and stalls."""
 
 import math
 from array import array
@@ -19,8 +19,11 @@ _COUNTERS = ("damaged", "restarts", "disconnects")
 
 
 class LinkMeter:
-    """Told of every read. A silence counts only for as long as reads saw it last, so a busy host
-    does not blame the board. The times that it reports are seconds of signal."""
+    """Call `note` after every read. The times that it reports are seconds of signal.
+
+    A silence lasts only until the last read that found nothing, so that the board is not blamed
+    for a busy host.
+    """
 
     def __init__(self, nominal_rate: float = RATE, limits: CheckLimits = DEFAULT_LIMITS) -> None:
         self.nominal_rate = nominal_rate
@@ -78,7 +81,7 @@ class LinkMeter:
         self._incidents["damaged"].update(map(round, times))
 
     def onsets(self, kind: str) -> list[float]:
-        """Return when each spell of `damaged`, `restarts`, `disconnects` or `stalls` began."""
+        """Return when each burst of `damaged`, `restarts`, `disconnects` or `stalls` began."""
         self._note_counters()
         times = sorted(self._incidents[kind])
         pairs = zip([-math.inf, *times], times, strict=False)
@@ -95,11 +98,11 @@ class LinkMeter:
         return Curves(np.arange(len(percents), dtype=np.float64), {0: percents})
 
     def jitter_ms(self) -> float | None:
-        """Return the wait for the next bytes that is not exceeded nine tenths of the time."""
-        return _usual_wait(self._silences) if self._silences.any() else None
+        """Return the 90th percentile of the wait for the next bytes, weighted by time."""
+        return _jitter(self._silences) if self._silences.any() else None
 
     def rate(self) -> float | None:
-        """Return the board's samples, lost ones too, for each second on the host's clock."""
+        """Return the sample rate by the host's clock, counting lost samples too."""
         self._end_stream()
         if not self._slopes:
             return None
@@ -136,7 +139,7 @@ class LinkMeter:
         self._silences[milliseconds] += seconds
         self._recent_silences[milliseconds] += seconds
         if self._recent_silences.sum() >= self._limits.stretch_seconds:
-            self.jitters.append((self._stretch_began, _usual_wait(self._recent_silences)))
+            self.jitters.append((self._stretch_began, _jitter(self._recent_silences)))
             self._recent_silences[:], self._stretch_began = 0, self.seconds
 
     def _end_stream(self) -> None:
@@ -155,7 +158,7 @@ class LinkMeter:
                 self.rates.append((self._stream_began + since, rate))
 
 
-def _usual_wait(silences: Floats) -> float:
+def _jitter(silences: Floats) -> float:
     spent = np.cumsum(silences)
     return float(np.searchsorted(spent, _JITTER_QUANTILE * spent[-1]))
 

@@ -1,4 +1,4 @@
-"""The test of a board that has no test signal for us to switch on: all it can do is listen."""
+"""The passive test, for a board that has no test signal to switch on."""
 
 import contextlib
 import time
@@ -38,7 +38,9 @@ class Listening:
                 report.rows.append(rows.handshake_row(None, str(error)))
                 return
             board = self._board
-            report.rows.append(rows.handshake_row(f"{board.name}, {len(board.inputs)} inputs"))
+            report.rows.append(
+                rows.handshake_row(rows.board_summary(board.name, len(board.inputs)))
+            )
             link = LinkMeter(board.rate, report.limits)
             meter = SignalMeter(len(board.inputs), board.rate)
             cut_short = []
@@ -62,7 +64,7 @@ class Listening:
         return [row for _, row in self._wired] or list(range(len(board.inputs)))
 
     def _listen(self, link: LinkMeter, meter: SignalMeter, end: float) -> None:
-        """Goes on through unplugging, which is counted."""
+        """Capture until `end`. If the board is unplugged, count that and reconnect."""
         timeline, is_open = SampleTimeline(len(self._board.inputs), self._board.rate), True
         link.expect(time.monotonic())
         while time.monotonic() < end:

@@ -1,4 +1,4 @@
-"""Puts a native board through its paces."""
+"""Controls a native board for the test."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,7 @@ from eegwatch_hw.harness.probe import REPLY_SECONDS, UnsupportedTestError, no_re
 
 _REPEAT_SECONDS = 0.5
 _SINGLE_INPUT_TESTS = (NativeCommand.TEST_SIGNAL, NativeCommand.TEST_CURRENT)
-_OLD_FIRMWARE = "The board's firmware lacks the command for it. Flash the one that came with this."
+_OLD_FIRMWARE = "The board's firmware lacks the command for it. Flash the one in hw/firmware."
 
 
 class NativeProbe:

@@ -20,7 +20,7 @@ class UnsupportedTestError(Exception):
 
 
 def reads(port: Port, seconds: float) -> Iterator[bytes]:
-    """Yield what arrives in so many seconds, with one last read after they have passed."""
+    """Yield the bytes that arrive within `seconds`, with one last read after they have passed."""
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         time.sleep(POLL_SECONDS)
@@ -49,14 +49,14 @@ class Probe(Greeter, Protocol):
 
     @property
     def rate(self) -> float:
-        """Of its samples, in Hz."""
+        """The sample rate in Hz."""
 
     @property
     def skipped(self) -> int:
         """Bytes since `begin` that belonged to no frame."""
 
     def select(self, rows: Sequence[int]) -> None:
-        """Only these inputs have electrodes."""
+        """Note that only these inputs have electrodes."""
 
     def begin(self, source: AmplifierInput) -> None:
         """Switch every input to the source, and start a new stream."""

@@ -1,4 +1,4 @@
-"""From a port and a plan to a report: finds the board, and gives it the test that suits it."""
+"""Finds the board on a port, runs the test that suits it, and returns the report."""
 
 import contextlib
 import os
@@ -79,7 +79,7 @@ def _test(port: Port, plan: Plan, report: Report) -> None:
         except DeviceError as error:
             report.rows.append(rows.handshake_row(None, str(error)))
             return
-        report.rows.append(rows.handshake_row(f"{probe.name}, {probe.inputs} inputs"))
+        report.rows.append(rows.handshake_row(rows.board_summary(probe.name, probe.inputs)))
         report.board, report.board_id, report.firmware = probe.name, probe.board_id, probe.firmware
         wired = _wired_inputs(probe, plan, port.name)
         report.names = {row + 1: name for row, name in wired.items() if name}

@@ -1,4 +1,4 @@
-"""Takes samples from a board under test. Resets and unplugging are counted, and end nothing."""
+"""Receives samples from a board under test. It counts resets and unplugging, and carries on."""
 
 import contextlib
 import math
@@ -50,7 +50,7 @@ class Receiver:
             streaming = False
 
     def capture(self, begin: Callable[[], None], seconds: float) -> SampleBlock | None:
-        """Return so many seconds of settled signal, or None if over half of them are missing."""
+        """Return `seconds` of settled signal, or None if over half of them are missing."""
         first, blocks = round(SETTLING_SECONDS * self._probe.rate), list[SampleBlock]()
         end = first + round(seconds * self._probe.rate)
         self.listen(begin, seconds + _PATIENCE_SECONDS, blocks.append, end)

@@ -1,4 +1,4 @@
-"""What a test comes to: rows that are judged against limits, and the report that holds them."""
+"""The results of a test: rows that are judged against limits, and the report that holds them."""
 
 import math
 from collections.abc import Sequence

@@ -29,8 +29,12 @@ def handshake_row(found: str | None, cause: str | None = None) -> Row:
     return Row("handshake", found, "", "a board", cause)
 
 
+def board_summary(name: str, inputs: int) -> str:
+    return f"{name}, {inputs} {'input' if inputs == 1 else 'inputs'}"
+
+
 def required_rows(report: Report) -> Iterator[Row]:
-    """Give a failed row for each that the limits require and the report lacks."""
+    """Yield a failed row for each measurement that the limits require and the report lacks."""
     present = {row.name for row in report.rows}
     for name in report.limits.require:
         if name not in present:
@@ -41,7 +45,7 @@ def required_rows(report: Report) -> Iterator[Row]:
 def stream_rows(
     link: LinkMeter, is_wire: bool, limits: CheckLimits = DEFAULT_LIMITS
 ) -> Iterator[Row]:
-    """Give the link rows that mean something for a board that only streams."""
+    """Yield the link rows that apply to a board that only streams."""
     yield _rate_row(
         link,
         limits.stream_rate_percent,
@@ -130,7 +134,7 @@ def frequency_row(test: SignalMeter, row: int, limits: CheckLimits = DEFAULT_LIM
 
 
 def mains_row(electrodes: SignalMeter, row: int, limits: CheckLimits = DEFAULT_LIMITS) -> Row:
-    # An electrode that comes off makes a step, which would pass for hum. That is contact's failure.
+    # An electrode that comes off makes a step, which would pass for hum. The contact row has that.
     is_on = electrodes.figure("off")[:, row] + electrodes.figure("railed")[:, row] == 0
     at_50, at_60 = (electrodes.figure(f"hum{hertz}")[:, row] * is_on for hertz in (50, 60))
     hertz = 60 if np.sum(at_60**2) > np.sum(at_50**2) else 50
@@ -150,13 +154,15 @@ def contact_row(electrodes: SignalMeter, row: int, limits: CheckLimits = DEFAULT
 
 
 def clipping_row(electrodes: SignalMeter, row: int, limits: CheckLimits = DEFAULT_LIMITS) -> Row:
-    """Judge contact on a board whose rails show only in that the signal rests on them."""
+    """Judge contact on a board whose range is unknown, by whether the signal is clipped."""
     return _contact(electrodes, row, "clipped", _MOST_CLIPPED, limits)
 
 
 def step_row(electrodes: SignalMeter, row: int, limits: CheckLimits = DEFAULT_LIMITS) -> Row:
     cause = "Too coarse for EEG: amplify more before the converter, or check --unit."
-    return RowLimit("step", "µV", limits.step_uv).judge(_usual(electrodes, "step", row), cause, row)
+    return RowLimit("step", "µV", limits.step_uv).judge(
+        _median(electrodes, "step", row), cause, row
+    )
 
 
 def hiss_row(electrodes: SignalMeter, row: int, limits: CheckLimits = DEFAULT_LIMITS) -> Row:
@@ -174,7 +180,7 @@ def hiss_row(electrodes: SignalMeter, row: int, limits: CheckLimits = DEFAULT_LI
 def size_row(electrodes: SignalMeter, row: int, limits: CheckLimits = DEFAULT_LIMITS) -> Row:
     limit = RowLimit("signal size", "µV rms", limits.largest_signal_uv, limits.smallest_signal_uv)
     cause = "Not the size of EEG: check --unit, the amplifier's gain, and the electrode."
-    return limit.judge(_usual(electrodes, "noise", row), cause, row)
+    return limit.judge(_median(electrodes, "noise", row), cause, row)
 
 
 def _rate_row(link: LinkMeter, percent: float, cause: str) -> Row:
@@ -229,7 +235,7 @@ def _judge_stretches(
     return limit.judge(worst, cause, row, began)
 
 
-def _usual(meter: SignalMeter, figure: str, row: int) -> float | None:
+def _median(meter: SignalMeter, figure: str, row: int) -> float | None:
     return float(np.median(meter.figure(figure)[:, row])) if meter.seconds else None
 
 

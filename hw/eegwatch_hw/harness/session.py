@@ -20,7 +20,8 @@ from eegwatch_hw.harness.receiver import Receiver
 from eegwatch_hw.harness.results import Report, Row
 from eegwatch_hw.harness.signal_meter import SignalMeter
 
-#: What a caller should turn into KeyboardInterrupt. They are held off while settings go back.
+#: Signals that a caller should turn into KeyboardInterrupt. They are ignored while the board's
+#: settings are restored.
 INTERRUPTS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 _SHORTED_SECONDS, _TEST_SECONDS, _IMPEDANCE_SECONDS = 2.5, 3.5, 2.0
@@ -49,7 +50,7 @@ class BoardSession:
         probe.select(wired)
 
     def run(self, seconds: float) -> None:
-        """Listen for so many seconds, take the other steps, and fill the report."""
+        """Listen for `seconds`, run the self-tests, restore the settings, and fill the report."""
         cut_short = []
         try:
             if self._probe.deaf:

@@ -9,7 +9,7 @@ import numpy as np
 from eegwatch.samples import FULL_SCALE, RATE, Counts, Floats, Mask, SampleBlock, to_microvolts
 from eegwatch_hw.harness.results import Curves
 
-SETTLING_SECONDS = 0.1  # that are passed over after the inputs have been switched
+SETTLING_SECONDS = 0.1  # skipped after the inputs have been switched
 _KEPT_SECONDS = 10
 _RAIL = 0.95 * FULL_SCALE
 _HUM_WIDTH = 2  # Hz on each side, for the taper and for a clock that is off
@@ -36,12 +36,12 @@ class SignalMeter:
 
     @property
     def seconds(self) -> int:
-        """How many have been measured."""
+        """How many whole seconds have been measured."""
         return len(self._times)
 
     @property
     def times(self) -> Floats:
-        """When each of them began. Those that are mostly lost are not measured."""
+        """When each measured second began. One that is mostly lost is not measured."""
         return np.array(self._times)
 
     @property
@@ -67,9 +67,9 @@ class SignalMeter:
         return np.array(self._figures[name], np.float64).reshape(-1, len(self.live))
 
     def square_wave(self, row: int) -> tuple[float, float | None]:
-        """Return its peak in µV, and its frequency by the board's own clock, if it has one."""
+        """Return the test signal's peak in µV, and any frequency by the board's own clock."""
         signal = np.concatenate([second[row] for second in self._kept])
-        signal = np.median([signal[:-2], signal[1:-1], signal[2:]], axis=0)  # no damaged samples
+        signal = np.median([signal[:-2], signal[1:-1], signal[2:]], axis=0)  # removes lone spikes
         low, high = np.quantile(signal, [0.2, 0.8])
         edges = np.flatnonzero(np.diff(signal > (low + high) / 2))
         frequency = self.rate / np.median(edges[2:] - edges[:-2]) if len(edges) > 2 else None
@@ -109,11 +109,11 @@ class SignalMeter:
             "flat": span == 0,
             "step": to_microvolts(step),
             "clipped": ends.mean(axis=0) * (span > _FEWEST_LEVELS * step),
-            # The median passes over mains, and is ln 2 of white noise's mean.
+            # The median ignores mains. For white noise it is ln 2 times the mean.
             "hiss": np.sqrt(np.median(power[:, _HISS_FROM:], axis=1) / np.log(2) * _EEG_BAND),
         }
         for hertz in (50, 60):
-            seen_at = min(hertz, self._second - hertz)  # a slow board folds it down
+            seen_at = min(hertz, self._second - hertz)  # aliased on a slow board
             band = power[:, seen_at - _HUM_WIDTH : seen_at + _HUM_WIDTH + 1]
             figures[f"hum{hertz}"] = np.sqrt(band.sum(axis=1))
         for name, values in figures.items():

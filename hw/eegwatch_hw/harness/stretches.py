@@ -25,7 +25,7 @@ def worst_stretch(
 ) -> tuple[float, list[float]]:
     """Slide a stretch over `values`, which has one for each second that `times` names.
 
-    Returns the largest statistic, and the time at which each spell above `limit` began.
+    Returns the largest statistic, and the time at which each period above `limit` began.
     """
     length = min(round(seconds), len(values))
     stretches = sliding_window_view(values, length)
@@ -33,6 +33,6 @@ def worst_stretch(
     figures = np.concatenate([statistic(part) for part in parts])
     fails = figures > limit
     firsts = np.flatnonzero(fails & ~np.append(False, fails[:-1]))
-    # A spell begins with the first bad second of its first bad stretch.
+    # A period begins with the first bad second of its first bad stretch.
     began = {float(times[first + np.argmax(stretches[first] > limit)]) for first in firsts}
     return float(figures.max()), sorted(began)

@@ -7,12 +7,12 @@ from eegwatch_hw.simulator.scenarios import Span
 
 
 def ramp(t: Floats, span: Span, rise: float) -> Floats:
-    """0 outside the span and 1 inside it, reached `rise` seconds after it begins."""
+    """Return 0 outside the span and 1 inside it, reached `rise` seconds after it begins."""
     return np.minimum((t - span[0]) / rise, span[1] - t).clip(0, 1)
 
 
 def seizure(t: Floats, span: Span) -> Floats:
-    """In µV: a sharp rhythm that grows while it slows from 6 Hz to 3 Hz."""
+    """Return, in µV, a sharp rhythm that grows while it slows from 6 Hz to 3 Hz."""
     size = ramp(t, span, rise=6)
     if not size.any():
         return size

@@ -79,7 +79,7 @@ class Simulator:
             yield replace(block, acceleration=(_GRAVITY + _JERK * seizure).astype(np.float32))
 
     def close(self) -> None:
-        """Nothing is held open."""
+        """Do nothing, as nothing is held open."""
 
     def _shares(self) -> list[tuple[float, float]]:
         regions = [
