@@ -26,6 +26,7 @@ from eegwatch.events import (
 )
 from eegwatch.samples import RATE, SampleBlock
 from eegwatch.service import Settings
+from eegwatch.service.persistence.handover import read_core_memory
 from eegwatch.service.persistence.keeper import StoreKeeper
 from eegwatch.service.persistence.latch import Latch
 from eegwatch.service.requests import Requests
@@ -44,6 +45,7 @@ _SECOND = np.zeros((1, RATE), np.int32)
 
 class Core:
     model = SimpleNamespace(recipe=SimpleNamespace(alarm=SimpleNamespace(profile=Profile.BEDSIDE)))
+    calibration_progress = background = None
 
     def __init__(self):
         self.signal, self.sees_enough = QUIET, True
@@ -79,6 +81,15 @@ class Core:
             yield ConditionEvent(t, AlarmKind.POOR_SIGNAL, True, "no EEG")
         elif age == 14 and self.signal == CONVULSION and self._after_eeg:
             yield ConvulsionEvent(t, 14, ("C3",))
+
+    def memory(self, with_contact):
+        age = self._t - self._since
+        is_recent = age >= 10 if self._current in EEG else self._after_eeg and age < 14
+        return {"good_eeg": ["C3"] if is_recent else []}
+
+    def recall(self, memory):
+        if memory.get("good_eeg"):
+            self._current, self._since = QUIET, -10
 
     def view(self):
         return None
@@ -177,8 +188,8 @@ class Bedroom:
         latch = _Latch(self._folder / "unacknowledged.json", self)
         self._keeper = StoreKeeper(self.store, latch, {"phone": self._phones}, self.clock)
         self._keeper.open(self.controls)
-        self._watch.board.run = f"run{self._runs}"
-        self._watch.carry_on(self._keeper.begin(self._watch.board.run))
+        self._core.recall(read_core_memory(self.store, self.clock) or {})
+        self._watch.carry_on(f"run{self._runs}", self._keeper.begin(f"run{self._runs}"))
         self.turn()
 
     def live(self, signal, seconds):
@@ -192,7 +203,7 @@ class Bedroom:
     def turn(self, block=None):
         """One turn of the working loop, and of each output."""
         watch, now = self._watch, self.clock.seconds
-        watch.events += self.controls.serve(watch.board)
+        watch.serve(self.controls)
         watch.step(block, now)
         update = watch.take_update(now)
         self.status = update.status

@@ -8,11 +8,10 @@ from dataclasses import replace
 
 import pytest
 
+from eegwatch.alarms import board as board_module
 from eegwatch.alarms.board import AlarmBoard
 from eegwatch.alarms.checkpoint import Checkpoint
 from eegwatch.alarms.episodes import Episodes
-from eegwatch.alarms.held import HeldSeizures
-from eegwatch.alarms.standby import StandbyBoard
 from eegwatch.alarms.status import Status
 from eegwatch.events import ConvulsionEvent, Verdict
 from eegwatch.outputs.phone.outbox import Outbox
@@ -38,19 +37,19 @@ def instead(number, owner, name):
     return decorate
 
 
-@instead(1, StandbyBoard, "standby")
+@instead(1, AlarmBoard, "standby")
 def a_refused_standby_answers(standby, board, **options):
     return board.acknowledge() + standby(board, **options)
 
 
-@instead(2, StandbyBoard, "standby")
+@instead(2, AlarmBoard, "standby")
 def a_timer_closes_an_unseen_seizure(standby, board, **_):
     return standby(board)
 
 
-@instead(2, HeldSeizures, "check")
-def time_alone_ends_a_seizure(check, held, t, usable):
-    return held._end(list(held._held)) if not usable else check(held, t, usable)
+@instead(2, Watch, "_check_held_seizures")
+def time_alone_ends_a_seizure(check, watch):
+    return check(watch) if watch._usable() else watch._release(watch._held.drop_all())
 
 
 @instead(3, Watch, "_follow")
@@ -58,8 +57,8 @@ def a_convulsion_is_only_poor_signal(follow, watch, event, now):
     return None if isinstance(event, ConvulsionEvent) else follow(watch, event, now)
 
 
-@instead(3, AlarmBoard, "_ends_mute")
-def a_mute_hides_the_loss_of_sight(_, board, alarm):
+@instead(3, board_module, "_ends_mute")
+def a_mute_hides_the_loss_of_sight(_, alarm):
     return not alarm.kind.technical
 
 

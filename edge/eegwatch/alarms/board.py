@@ -1,14 +1,17 @@
-"""Turns conditions and people's answers into alarms. It does no I/O and reads no clock."""
+"""Turns conditions and people's commands into alarms. It does no I/O and reads no clock."""
 
 import math
-import secrets
+from collections.abc import Mapping
 from dataclasses import replace
 
-from eegwatch.alarms.checkpoint import AnsweredFault, Checkpoint, SavedSeizure
-from eegwatch.alarms.status import BLINDING, Alarm, alarm_key
+from eegwatch.alarms.causes import CONVULSION, EARLIER_RUN, Cause, Causes
+from eegwatch.alarms.checkpoint import UNANSWERED_BEFORE, Checkpoint, SavedSeizure
+from eegwatch.alarms.escalation import Limits, SeizureHistory, WarningHistory, Worsening, as_unseen
+from eegwatch.alarms.open_alarms import OpenAlarms
+from eegwatch.alarms.standby import BACK_SECONDS, NEVER_GONE_SECONDS, Standby, reason_to_refuse
+from eegwatch.alarms.status import BLINDING, Alarm, rank
 from eegwatch.alarms.timekeeping import WearerClock
 from eegwatch.events import (
-    AlarmEvent,
     AlarmKind,
     AlarmState,
     ConditionEvent,
@@ -19,8 +22,7 @@ from eegwatch.events import (
     MuteEvent,
     NoticeEvent,
     Priority,
-    ReminderEvent,
-    RestoredEvent,
+    StandbyEvent,
     Verdict,
 )
 
@@ -35,136 +37,200 @@ PRIORITIES = {
     AlarmKind.SYSTEM: Priority.LOW,
     AlarmKind.TEST: Priority.HIGH,
 }
-#: Seconds of signal between the steps of a drowsiness alarm that lasts.
+#: Seconds of signal between the steps of a driver's warning that lasts.
 ESCALATION_SECONDS = 20.0
 TEST_SECONDS = 10.0
 NO_TEST_NOW = "No test alarm now, as there is a real one."
-#: The origin of a seizure that was going on before a restart.
-EARLIER_RUN = "an earlier run"
-UNANSWERED_BEFORE = "not acknowledged before the restart"
+
+_SEIZURE = AlarmKind.SEIZURE
+_WARNINGS = (AlarmKind.DROWSINESS, AlarmKind.EYES_CLOSED)
 _TESTER = "a person"
-#: A fault that is found within so many seconds of a restart is taken to be the old one.
-_SAME_FAULT_SECONDS = 30.0
-_RANK = {priority: rank for rank, priority in enumerate(Priority)}
 
 
 class AlarmBoard:
     """Every alarm that is not over. Each method returns the events that it caused.
 
-    A kind's condition may have several origins, such as two failed outputs. It lasts until the
-    last of them ends.
+    Without `limits` it keeps no history, so nothing escalates because of an earlier alarm.
     """
 
-    def __init__(self, mute_seconds: float, remind_seconds: float, now: float) -> None:
+    def __init__(
+        self,
+        mute_seconds: float,
+        remind_seconds: float,
+        now: float,
+        limits: Limits | None = None,
+        standby_hours: float = 16.0,
+    ) -> None:
         self._mute_seconds = mute_seconds
         self._remind_seconds = remind_seconds
-        self._t = 0.0
-        self._now = now
-        self._clock = WearerClock(now)
-        self._last_id = 0
-        self._began: dict[int, float] = {}  # by alarm id, on `_clock`
-        self._restored_keys: dict[int, str] = {}
-        self._answered_faults: dict[AlarmKind, AnsweredFault] = {}  # from before a restart
-        self._alarms: dict[int, Alarm] = {}
-        self._causes: dict[AlarmKind, dict[str, tuple[str, Priority]]] = {
-            kind: {} for kind in AlarmKind
-        }
-        self._aside: set[AlarmKind] = set()
-        self._test_until = math.inf
-        self._escalate_after: float | None = None  # seconds of signal
-        self._remind_at: dict[int, float] = {}  # by alarm id, on the monotonic clock
+        self._keeps_history = limits is not None
+        self._clock = clock = WearerClock(now)
+        self._causes = Causes()
+        self._open = OpenAlarms(clock)
+        self._seizures = SeizureHistory(limits or Limits(), clock)
+        self._warnings = WarningHistory(limits or Limits(), clock)
+        self._standby = Standby(standby_hours, clock)
+        self._halted = False
+        self._test_until = math.inf  # on the monotonic clock
+        self._drowsiness_step_at = math.inf  # in seconds of signal
         self.muted_until: float | None = None
-        self.run = "run"  # the name from which alarms get their keys
+
+    # What it shows.
 
     @property
     def alarms(self) -> tuple[Alarm, ...]:
         """The most urgent first."""
-        return tuple(sorted(map(self._timed, self._alarms.values()), key=_urgency, reverse=True))
+        is_unseen = self._seizures.is_running and self._is_blind
+        shown = [
+            as_unseen(alarm) if is_unseen and alarm.kind is _SEIZURE and alarm.active else alarm
+            for alarm in self._open
+        ]
+        return tuple(sorted(shown, key=_urgency, reverse=True))
 
     @property
-    def _present(self) -> float:
-        return self._clock.seconds
+    def break_advised(self) -> bool:
+        return self._warnings.break_advised
 
-    def key_of(self, alarm_id: int) -> str:
-        return self._restored_keys.get(alarm_id) or alarm_key(self.run, alarm_id)
+    @property
+    def in_standby(self) -> bool:
+        return self._standby.is_on
+
+    @property
+    def standby_ends_in(self) -> float | None:
+        """Seconds of good signal that will end standby; None while there is no signal."""
+        return self._standby.signal_needed
+
+    # Time and conditions.
 
     def advance(self, t: float, now: float) -> list[Event]:
         """Move on to `t` seconds of signal and `now` on the monotonic clock."""
-        self._now = now
-        events = self._escalate_before(t)
-        self._t = t
-        self._clock.advance(t, now, no_data=bool(self._causes[AlarmKind.NO_DATA]))
-        if self._present > _SAME_FAULT_SECONDS:
-            self._answered_faults.clear()
-        for alarm_id in [key for key, due in self._remind_at.items() if due <= now]:
-            alarm = self._sound_again(self._alarms[alarm_id])
-            events.append(ReminderEvent(t, alarm.kind, alarm.priority, alarm.id, alarm.cause))
-        if self.muted_until is not None and self.muted_until <= now:
-            events += self.unmute()
-        if self._test_until <= now:
-            self._test_until = math.inf
-            events += self.end(AlarmKind.TEST, _TESTER)
+        clock, events = self._clock, []
+        # A seizure becomes a long one at its own time, however the signal was cut into blocks.
+        if (prolonged_at := self._seizures.prolonged_at - clock.ahead_of_signal) < t:
+            events += self._move_clock(max(prolonged_at, clock.t), now) + self._call_prolonged()
+        events += self._move_clock(t, now)
+        if self._seizures.prolonged_at < clock.seconds:
+            events += self._call_prolonged()
+        if self._standby.take_signal_back():
+            # The detector has had time to end an old seizure, so one that remains is real.
+            events += self.resume("good signal is back") + self._lift_suspension(_SEIZURE)
+        if self._standby.has_timed_out:
+            events += self.resume(f"it has lasted {self._standby.hours:g} h")
         return events
 
     def begin(
         self, kind: AlarmKind, origin: str, cause: str, priority: Priority | None = None
     ) -> list[Event]:
-        """A condition is present. Saying so again changes nothing."""
-        causes = self._causes[kind]
-        before = causes.get(origin)
-        priority = priority or PRIORITIES[kind]
-        if before == (cause, priority):
-            return []
-        causes[origin] = (cause, priority)
-        if kind in self._aside:
-            return []
-        alarm = self._active(kind)
-        if alarm is None:
-            return self._raise(kind)
-        events = self._restate(alarm)
-        restated = self._alarms[alarm.id]
-        is_news = before is None and alarm.acknowledged and self._is_news(kind, origin, priority)
-        if is_news or _RANK[restated.priority] > _RANK[alarm.priority]:
-            events += self.unmute() if self._ends_mute(restated) else []
-            events.append(self._escalate(restated, self._t))
+        """Report that a condition is present. Reporting it again changes nothing."""
+        ends_standby = not kind.technical and self._causes.get(kind, origin) is None
+        events = self.resume("there is an alarm") if ends_standby else []
+        events += self._add_cause(kind, origin, Cause(cause, priority or PRIORITIES[kind]))
+        if ends_standby:
+            events += self._lift_suspension(kind)
+        if self._is_blind:
+            self._standby.signal_lost()
         return events
 
     def end(self, kind: AlarmKind, origin: str) -> list[Event]:
-        """A condition is absent. Saying so again changes nothing."""
-        if self._causes[kind].pop(origin, None) is None or (alarm := self._active(kind)) is None:
+        """Report that a condition is absent. Its alarm lasts until its last origin has ended."""
+        events: list[Event] = []
+        if self._causes.remove(kind, origin) and (alarm := self._open.active(kind)):
+            events = self._restate(alarm) if kind in self._causes else self._close(alarm)
+        if kind is _SEIZURE and kind not in self._causes:
+            self._standby.suspended.discard(kind)
+        if not self._is_blind:
+            self._standby.signal_found()
+        return events
+
+    def halt(self, origin: str, cause: str) -> list[Event]:
+        """Report that detection has failed for good."""
+        self._halted = True
+        cause = self._seizures.with_warning(cause)
+        return self.begin(AlarmKind.SYSTEM, origin, cause, Priority.HIGH)
+
+    def note_high_seizure_score(self) -> list[Event]:
+        """Reopen a seizure that standby closed, which the detector would never report anew."""
+        if not self._standby.count_high_score():
             return []
-        return self._restate(alarm) if self._causes[kind] else self._close(alarm)
+        return self.resume("there is an alarm") + self._lift_suspension(_SEIZURE)
+
+    # People's commands.
+
+    def acknowledge(self, alarm_id: int | None = None) -> list[Event]:
+        """Answer the alarm with this id, or else all."""
+        events: list[Event] = []
+        for alarm in self.alarms:
+            if not alarm.acknowledged and alarm_id in (None, alarm.id):
+                soon = ESCALATION_SECONDS if alarm.kind is AlarmKind.EYES_CLOSED else math.inf
+                events += self._open.acknowledge(alarm, min(self._remind_seconds, soon))
+        test = self._open.active(AlarmKind.TEST)
+        return events + (self._end_test() if test and test.acknowledged else [])
+
+    def mute(self) -> list[Event]:
+        self.muted_until = self._clock.now + self._mute_seconds
+        return [MuteEvent(self._clock.t, muted=True, seconds=self._mute_seconds)]
+
+    def unmute(self) -> list[Event]:
+        if self.muted_until is None:
+            return []
+        self.muted_until = None
+        return [MuteEvent(self._clock.t, muted=False)]
+
+    def standby(self, by_person: bool = True) -> list[Event]:
+        """Begin standby, or refuse it and change nothing. A timer's request is not `by_person`."""
+        if self.in_standby:
+            return []
+        if reason := reason_to_refuse(self.alarms, by_person):
+            return self.note(f"No standby now, as {reason}.")
+        events = self.acknowledge() + self.unmute()
+        self._warnings.episodes.clear()  # a driver is taking their break
+        signal_needed = None if self._is_blind else NEVER_GONE_SECONDS
+        return events + self._start_standby(math.inf, signal_needed)
+
+    def resume(self, why: str = "someone ended it") -> list[Event]:
+        """End standby."""
+        if not self.in_standby:
+            return []
+        self._standby.stop()
+        return [StandbyEvent(self._clock.t, False, why), *self._lift_suspension(*sorted(BLINDING))]
 
     def start_test(self) -> list[Event]:
-        if any(not alarm.kind.technical for alarm in self._alarms.values()):
-            return [NoticeEvent(self._t, NO_TEST_NOW)]
-        events = self.end(AlarmKind.TEST, _TESTER)
-        self._test_until = self._now + TEST_SECONDS
+        if any(not alarm.kind.technical for alarm in self._open):
+            return self.note(NO_TEST_NOW)
+        events = self._end_test()
+        self._test_until = self._clock.now + TEST_SECONDS
         return events + self.begin(AlarmKind.TEST, _TESTER, "this is only a test")
 
-    def restore(
-        self, alarm_id: int, raised_at: float, escalation: Escalation | None = None
-    ) -> list[Event]:
-        """Latch a seizure alarm of an earlier run, under its old id. Call it before all else."""
-        age = self._now - raised_at
-        return self._restore(
-            SavedSeizure(alarm_id, "", UNANSWERED_BEFORE, age, escalation=escalation)
-        )
+    def mark(self, alarm_id: int, verdict: Verdict | None) -> list[Event]:
+        if not 0 < alarm_id <= self._open.last_id:
+            return []
+        self.follow_marks({self._open.key_of(alarm_id): verdict})
+        return [MarkEvent(self._clock.t, alarm_id, verdict)]
+
+    def follow_marks(self, verdicts: Mapping[str, Verdict | None]) -> None:
+        """Take in marks by key, of alarms from any run."""
+        self._seizures.episodes.mark(verdicts)
+
+    def note(self, text: str) -> list[Event]:
+        return [NoticeEvent(self._clock.t, text)]
+
+    # Restarts.
+
+    def name_run(self, run: str) -> None:
+        """Set the name from which this run's alarms get their keys."""
+        self._open.run = run
 
     def checkpoint(self) -> Checkpoint:
         """Return all that the next run needs to `carry_on`."""
-        faults = {
-            kind: replace(fault, remind_in=fault.remind_in - self._present)
-            for kind, fault in self._answered_faults.items()
-        }
-        for alarm_id, due in self._remind_at.items():
-            if (alarm := self._alarms[alarm_id]).kind in BLINDING:
-                faults[alarm.kind] = AnsweredFault(alarm.kind, alarm.priority, due - self._now)
-        seizures = [alarm for alarm in self._alarms.values() if alarm.kind is AlarmKind.SEIZURE]
         return Checkpoint(
-            alarms=tuple(map(self._saved, seizures)),
-            faults=tuple(faults.values()),
-            muted_for=0.0 if self.muted_until is None else self.muted_until - self._now,
+            alarms=self._open.save_seizures(),
+            seizures=self._seizures.episodes.save(self._clock.seconds),
+            warnings=self._warnings.save(),
+            faults=self._open.save_answered_faults(),
+            told_to_rest=self._warnings.told_to_rest,
+            muted_for=0.0 if self.muted_until is None else self.muted_until - self._clock.now,
+            standby_for=self._standby.seconds_left,
+            standby_signal_needed=self.standby_ends_in,
         )
 
     def carry_on(self, saved: Checkpoint) -> list[Event]:
@@ -172,204 +238,190 @@ class AlarmBoard:
 
         A seizure that was going on has the origin `EARLIER_RUN`, which the caller must end.
         """
-        events = [event for alarm in saved.alarms for event in self._restore(alarm)]
-        self._answered_faults = {fault.kind: fault for fault in saved.faults}
+        clock = self._clock
+        events = [event for alarm in saved.alarms for event in self._open.restore_seizure(alarm)]
+        self._open.restore_answered_faults(saved.faults)
+        self._seizures.episodes.load(saved.seizures, clock.seconds)
+        self._warnings.episodes.load(saved.warnings, clock.seconds)
+        self._warnings.told_to_rest = saved.told_to_rest
+        if running := next((alarm for alarm in self._open if alarm.active), None):
+            self._causes.put(_SEIZURE, EARLIER_RUN, Cause(running.cause, running.priority))
+            self._seizures.carry_on(running)
+            self._open.time_from(running, self._seizures.episodes.latest_began)
+        else:
+            self._seizures.end()
         if seconds := min(saved.muted_for, self._mute_seconds):
-            self.muted_until = self._now + seconds
-            events.append(MuteEvent(self._t, muted=True, seconds=round(seconds, 1)))
+            self.muted_until = clock.now + seconds
+            events.append(MuteEvent(clock.t, muted=True, seconds=round(seconds, 1)))
+        if saved.standby_for and not saved.alarms:
+            # It takes this run some seconds to find that the electrodes are off.
+            signal_needed = max(saved.standby_signal_needed or 0.0, BACK_SECONDS)
+            events += self._start_standby(saved.standby_for, signal_needed)
         return events
 
-    def acknowledge(self, alarm_id: int | None = None) -> list[Event]:
-        """Answer the alarm with this id, or else all."""
-        events: list[Event] = []
-        for alarm in self.alarms:
-            if alarm.acknowledged or alarm_id not in (None, alarm.id):
-                continue
-            self._alarms[alarm.id] = replace(self._alarms[alarm.id], acknowledged=True)
-            events.append(self._event(alarm, AlarmState.ACKNOWLEDGED))
-            if not alarm.active:
-                events.append(self._finish(alarm))
-            elif alarm.priority is not Priority.LOW:
-                soon = ESCALATION_SECONDS if alarm.kind is AlarmKind.EYES_CLOSED else math.inf
-                self._remind_at[alarm.id] = self._now + min(self._remind_seconds, soon)
-        test = self._active(AlarmKind.TEST)
-        return events + (self.end(test.kind, _TESTER) if test and test.acknowledged else [])
+    def restore(
+        self, alarm_id: int, raised_at: float, escalation: Escalation | None = None
+    ) -> list[Event]:
+        """Latch one seizure alarm of an earlier run, under its old id. Call it before all else."""
+        age = self._clock.now - raised_at
+        saved = SavedSeizure(alarm_id, "", UNANSWERED_BEFORE, age, escalation=escalation)
+        return self._open.restore_seizure(saved)
 
     def forget_answered_faults(self) -> None:
-        """The signal has been good since the restart, so its next loss is a new one."""
-        self._answered_faults.clear()
+        """Treat the next loss of signal as a new one, as it has been good since the restart."""
+        self._open.forget_answered_faults()
 
-    def note(self, text: str) -> list[Event]:
-        return [NoticeEvent(self._t, text)]
+    def allow_for_time_off(self, seconds: float) -> None:
+        """Age the last run's history, as the clock now shows that the monitor was off longer."""
+        self._seizures.episodes.backdate(0.0, seconds)
+        self._warnings.episodes.backdate(0.0, seconds)
 
-    def mute(self) -> list[Event]:
-        self.muted_until = self._now + self._mute_seconds
-        return [MuteEvent(self._t, muted=True, seconds=self._mute_seconds)]
+    @property
+    def _is_blind(self) -> bool:
+        return self._halted or self._causes.hide_the_wearer
 
-    def unmute(self) -> list[Event]:
-        if self.muted_until is None:
+    def _move_clock(self, t: float, now: float) -> list[Event]:
+        self._clock.advance(t, now, no_data=AlarmKind.NO_DATA in self._causes)
+        events = self._step_up_drowsiness() + self._open.remind()
+        if self.muted_until is not None and self.muted_until <= now:
+            events += self.unmute()
+        if self._test_until <= now:
+            self._test_until = math.inf
+            events += self._end_test()
+        return events
+
+    def _add_cause(self, kind: AlarmKind, origin: str, cause: Cause) -> list[Event]:
+        before, alarm = self._causes.get(kind, origin), self._open.active(kind)
+        if kind in _WARNINGS and alarm is None and self._warnings.is_recent:
+            cause = cause._replace(priority=Priority.HIGH)
+        self._causes.put(kind, origin, cause)
+        if cause == before or kind in self._standby.suspended:
             return []
-        self.muted_until = None
-        return [MuteEvent(self._t, muted=False)]
-
-    def mark(self, alarm_id: int, verdict: Verdict | None) -> list[Event]:
-        return [MarkEvent(self._t, alarm_id, verdict)] if 0 < alarm_id <= self._last_id else []
-
-    def _restore(self, saved: SavedSeizure) -> list[Event]:
-        kind, answered = AlarmKind.SEIZURE, saved.active and saved.remind_in is not None
-        alarm = replace(
-            Alarm(saved.id, kind, PRIORITIES[kind], saved.cause, self._t, self._now - saved.age),
-            active=saved.active,
-            acknowledged=answered,
-            seconds=saved.seconds,
-            escalation=saved.escalation,
-            convulsion=saved.convulsion,
-            key=saved.key,
-            secret=saved.secret or secrets.token_urlsafe(16),
-            calling_since=self._now - saved.unanswered_for,
-        )
-        self._alarms[alarm.id], self._began[alarm.id] = alarm, self._present - saved.age
-        self._restored_keys[alarm.id] = alarm.key
-        self._last_id = max(self._last_id, alarm.id)
-        events: list[Event] = [RestoredEvent(self._t, alarm.id, saved.key, alarm.active)]
-        events.append(self._event(alarm, AlarmState.ON))
-        if alarm.active:
-            self._causes[kind][EARLIER_RUN] = (alarm.cause, alarm.priority)
-        if answered:
-            self._remind_at[alarm.id] = self._now + (saved.remind_in or 0.0)
-            events.append(self._event(alarm, AlarmState.ACKNOWLEDGED))
+        if alarm is None:
+            return self._raise(kind, origin)
+        events, restated = self._restate(alarm), self._restated(alarm)
+        # That the detector finds a seizure which is known already is no news.
+        is_news = origin == CONVULSION if kind is _SEIZURE else cause.priority is not Priority.LOW
+        sounds_again = alarm.acknowledged and before is None and is_news
+        if sounds_again or rank(restated.priority) > rank(alarm.priority):
+            events += self.unmute() if _ends_mute(restated) else []
+            events.append(self._escalate(restated, self._clock.t))
         return events
 
-    def _saved(self, alarm: Alarm) -> SavedSeizure:
-        return SavedSeizure(
-            alarm.id,
-            alarm.key,
-            alarm.cause,
-            self._now - alarm.raised_at,
-            self._timed(alarm).seconds,
-            alarm.active,
-            self._remind_at[alarm.id] - self._now if alarm.acknowledged else None,
-            0.0 if alarm.calling_since is None else self._now - alarm.calling_since,
-            alarm.escalation,
-            alarm.convulsion,
-            alarm.secret,
-        )
-
-    def _active(self, kind: AlarmKind) -> Alarm | None:
-        return next((a for a in self._alarms.values() if a.kind is kind and a.active), None)
-
-    def _summed_up(self, kind: AlarmKind) -> tuple[str, Priority]:
-        causes = self._causes[kind].values()
-        priority = max((priority for _, priority in causes), key=_RANK.__getitem__)
-        return "; ".join(dict.fromkeys(text for text, _ in causes)), priority
-
-    def _raise(self, kind: AlarmKind) -> list[Event]:
-        events = [] if kind.technical else self.end(AlarmKind.TEST, _TESTER)
-        cause, priority = self._summed_up(kind)
-        self._last_id += 1
-        alarm = replace(
-            Alarm(self._last_id, kind, priority, cause, self._t, self._now),
-            key=self.key_of(self._last_id),
-            secret=secrets.token_urlsafe(16),
-            calling_since=self._now,
-        )
-        self._alarms[alarm.id], self._began[alarm.id] = alarm, self._present
+    def _raise(self, kind: AlarmKind, origin: str) -> list[Event]:
+        events = [] if kind.technical else self._end_test()
+        text, priority = self._cause_of(kind)
+        alarm = replace(self._open.add(kind, priority, text), convulsion=origin == CONVULSION)
+        self._open.update(alarm)
         if kind is AlarmKind.DROWSINESS:
-            self._escalate_after = self._t + ESCALATION_SECONDS
-        events += [ConditionEvent(self._t, kind, True, cause), self._event(alarm, AlarmState.ON)]
-        known = self._answered_faults.pop(kind, None)
-        if known and _RANK[priority] <= _RANK[known.priority]:
-            events += self.acknowledge(alarm.id)
-            self._remind_at[alarm.id] = self._now + known.remind_in - self._present
-        elif self._ends_mute(alarm):
+            self._drowsiness_step_at = self._clock.t + ESCALATION_SECONDS
+        events += [
+            ConditionEvent(alarm.t, kind, True, text),
+            self._open.event(alarm, AlarmState.ON),
+        ]
+        if answer := self._open.apply_earlier_answer(alarm):
+            return events + answer
+        if _ends_mute(alarm):
             events = self.unmute() + events
+        if self._keeps_history and not kind.technical and (worsening := self._count(alarm)):
+            events += self._worsen(alarm, worsening)
         return events
 
-    def _ends_mute(self, alarm: Alarm) -> bool:
-        """Whether it is more than whoever muted the sound can have expected."""
-        return not alarm.kind.technical or alarm.priority is Priority.HIGH
+    def _count(self, alarm: Alarm) -> Worsening | None:
+        if alarm.kind is not _SEIZURE:
+            return self._warnings.begin(alarm.key)
+        worsening = self._seizures.begin(alarm.key)
+        # A carer would time it so: a short pause does not start a seizure afresh.
+        self._open.time_from(alarm, self._seizures.episodes.latest_began)
+        return worsening
 
-    def _is_news(self, kind: AlarmKind, origin: str, priority: Priority) -> bool:
-        """Whether a further origin makes an answered alarm sound again."""
-        return priority is not Priority.LOW
+    def _cause_of(self, kind: AlarmKind) -> Cause:
+        cause = self._causes.joined(kind)
+        if kind not in BLINDING or not self._keeps_history:
+            return cause
+        if (text := self._seizures.with_warning(cause.text)) != cause.text:
+            return Cause(text, Priority.HIGH)
+        alarm = self._open.active(kind)
+        return Cause(text, alarm.priority) if alarm else cause  # once high, it stays so
 
-    def _close(self, alarm: Alarm, how: str = "") -> list[Event]:
-        events: list[Event] = [ConditionEvent(self._t, alarm.kind, False, how)]
-        self._remind_at.pop(alarm.id, None)
+    def _restated(self, alarm: Alarm) -> Alarm:
+        text, priority = self._cause_of(alarm.kind)
         if alarm.kind is AlarmKind.DROWSINESS:
-            self._escalate_after = None
-        if alarm.kind is AlarmKind.SEIZURE and not alarm.acknowledged:
-            self._alarms[alarm.id] = replace(self._timed(alarm), active=False)
-            return events
-        return [*events, self._finish(alarm)]
-
-    def _set_aside(self, *kinds: AlarmKind, how: str = "") -> list[Event]:
-        """End the alarms of these kinds, and raise none until they are taken up again."""
-        self._aside.update(kinds)
-        return [e for alarm in map(self._active, kinds) if alarm for e in self._close(alarm, how)]
-
-    def _take_up(self, *kinds: AlarmKind) -> list[Event]:
-        waiting = [kind for kind in kinds if kind in self._aside]
-        self._aside.difference_update(kinds)
-        events: list[Event] = []
-        for kind in waiting:
-            causes, self._causes[kind] = self._causes[kind], {}
-            for origin, (cause, priority) in causes.items():
-                events += self.begin(kind, origin, cause, priority)
-        return events
-
-    def _timed(self, alarm: Alarm) -> Alarm:
-        return (
-            replace(alarm, seconds=self._present - self._began[alarm.id]) if alarm.active else alarm
-        )
+            priority = alarm.priority  # it follows time, not the cause
+        return replace(alarm, cause=text, priority=priority)
 
     def _restate(self, alarm: Alarm) -> list[Event]:
         """Bring an alarm into line with its causes."""
-        cause, priority = self._summed_up(alarm.kind)
-        if alarm.kind is AlarmKind.DROWSINESS:
-            priority = alarm.priority  # it follows time, not the cause
-        if priority is Priority.LOW:
-            self._remind_at.pop(alarm.id, None)
-        self._alarms[alarm.id] = replace(alarm, cause=cause, priority=priority)
-        return [ConditionEvent(self._t, alarm.kind, True, cause)]
+        self._open.update(alarm := self._restated(alarm))
+        return [ConditionEvent(self._clock.t, alarm.kind, True, alarm.cause)]
 
-    def _escalate_before(self, t: float) -> list[Event]:
-        # Strictly before, so that a condition which ends at the very step wins however the
-        # signal was cut into blocks.
-        events: list[Event] = []
-        while self._escalate_after is not None and self._escalate_after < t:
-            alarm = self._active(AlarmKind.DROWSINESS)
-            is_first = alarm and self._escalate_after == alarm.t + ESCALATION_SECONDS
-            if alarm and (is_first or alarm.acknowledged):
-                worse = replace(alarm, priority=Priority.HIGH)
-                events.append(self._escalate(worse, self._escalate_after))
-            self._escalate_after += ESCALATION_SECONDS
+    def _close(self, alarm: Alarm, how: str = "") -> list[Event]:
+        events = [ConditionEvent(self._clock.t, alarm.kind, False, how), *self._open.end(alarm)]
+        if alarm.kind is _SEIZURE:
+            self._seizures.end()
+        elif alarm.kind in _WARNINGS and not any(map(self._open.active, _WARNINGS)):
+            self._warnings.end()
+        if alarm.kind is AlarmKind.DROWSINESS:
+            self._drowsiness_step_at = math.inf
         return events
 
-    def _escalate_for(self, kind: AlarmKind, reason: Escalation, cause: str) -> list[Event]:
-        alarm = self._active(kind)
-        assert alarm is not None
+    def _end_test(self) -> list[Event]:
+        return self.end(AlarmKind.TEST, _TESTER)
+
+    def _start_standby(self, seconds: float, signal_needed: float | None) -> list[Event]:
+        self._standby.start(seconds, signal_needed)
+        events: list[Event] = [StandbyEvent(self._clock.t, active=True)]
+        if self._open.active(_SEIZURE):  # with the electrodes off it could never end
+            events += self._suspend(_SEIZURE, how="its end was not seen")
+        return events + self._suspend(*sorted(BLINDING))
+
+    def _suspend(self, *kinds: AlarmKind, how: str = "") -> list[Event]:
+        """End the alarms of these kinds, and raise none until the suspension is lifted."""
+        self._standby.suspend(kinds)
+        alarms = filter(None, map(self._open.active, kinds))
+        return [event for alarm in alarms for event in self._close(alarm, how)]
+
+    def _lift_suspension(self, *kinds: AlarmKind) -> list[Event]:
+        """Raise the alarms of those causes of these kinds that are still present."""
+        suspended = [kind for kind in kinds if kind in self._standby.suspended]
+        self._standby.suspended.difference_update(kinds)
+        events: list[Event] = []
+        for kind in suspended:
+            for origin, cause in self._causes.take_all(kind).items():
+                events += self.begin(kind, origin, *cause)
+        return events
+
+    def _step_up_drowsiness(self) -> list[Event]:
+        """Make a lasting warning loud at its first step, and sound it again at the later ones."""
+        events: list[Event] = []
+        # Strictly before, so that a condition which ends at the very step wins however the
+        # signal was cut into blocks.
+        while (step_at := self._drowsiness_step_at) < self._clock.t:
+            alarm = self._open.active(AlarmKind.DROWSINESS)
+            if alarm and (step_at == alarm.t + ESCALATION_SECONDS or alarm.acknowledged):
+                events.append(self._escalate(replace(alarm, priority=Priority.HIGH), step_at))
+            self._drowsiness_step_at += ESCALATION_SECONDS
+        return events
+
+    def _call_prolonged(self) -> list[Event]:
+        seizure = self._open.active(_SEIZURE)
+        assert seizure is not None
+        return self._worsen(seizure, self._seizures.declare_prolonged(is_seen=not self._is_blind))
+
+    def _worsen(self, alarm: Alarm, worsening: Worsening) -> list[Event]:
+        reason, cause = worsening
         worse = replace(alarm, priority=Priority.HIGH, cause=cause, escalation=reason)
-        return [*self.unmute(), self._escalate(worse, self._t, reason)]
+        return [*self.unmute(), self._escalate(worse, self._clock.t, reason)]
 
     def _escalate(self, alarm: Alarm, t: float, reason: Escalation | None = None) -> Event:
-        self._sound_again(alarm)
+        self._open.sound_again(alarm)
         return EscalationEvent(t, alarm.kind, alarm.priority, alarm.id, alarm.cause, reason)
 
-    def _sound_again(self, alarm: Alarm) -> Alarm:
-        self._remind_at.pop(alarm.id, None)
-        since = self._now if alarm.acknowledged else alarm.calling_since
-        self._alarms[alarm.id] = replace(alarm, acknowledged=False, calling_since=since)
-        return alarm
 
-    def _finish(self, alarm: Alarm) -> Event:
-        del self._alarms[alarm.id]
-        self._began.pop(alarm.id, None)
-        return self._event(alarm, AlarmState.OFF)
-
-    def _event(self, alarm: Alarm, state: AlarmState) -> Event:
-        return AlarmEvent(self._t, alarm.kind, state, alarm.priority, alarm.id, alarm.cause)
+def _ends_mute(alarm: Alarm) -> bool:
+    """Return whether it is more than whoever muted the sound can have expected."""
+    return not alarm.kind.technical or alarm.priority is Priority.HIGH
 
 
 def _urgency(alarm: Alarm) -> tuple[int, bool, int]:
-    return _RANK[alarm.priority], not alarm.kind.technical, alarm.id
+    return rank(alarm.priority), not alarm.kind.technical, alarm.id

@@ -10,6 +10,7 @@ from eegwatch.events import AlarmKind, Escalation, Priority, Verdict
 #: After a longer time off, nothing that the new run sees can tell how a seizure ended.
 LONGEST_RESTART = 15 * 60.0
 END_NOT_SEEN = "its end was not seen, as the monitor was off"
+UNANSWERED_BEFORE = "not acknowledged before the restart"
 
 
 @dataclass(frozen=True)

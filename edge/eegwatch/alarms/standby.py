@@ -1,12 +1,11 @@
 """Standby, for taking the electrodes off without an alarm."""
 
 import math
-from dataclasses import replace
+from collections.abc import Iterable
 
-from eegwatch.alarms.checkpoint import Checkpoint
-from eegwatch.alarms.escalation import EscalatingBoard, Limits
-from eegwatch.alarms.status import BLINDING
-from eegwatch.events import AlarmKind, Event, NoticeEvent, Priority, StandbyEvent
+from eegwatch.alarms.status import Alarm
+from eegwatch.alarms.timekeeping import WearerClock
+from eegwatch.events import AlarmKind, Priority
 
 #: So many seconds of good signal end it; the longer time if the signal has never gone away.
 BACK_SECONDS, NEVER_GONE_SECONDS = 60.0, 300.0
@@ -14,112 +13,77 @@ BACK_SECONDS, NEVER_GONE_SECONDS = 60.0, 300.0
 _SCORES_TO_REOPEN = 3
 
 
-class StandbyBoard(EscalatingBoard):
-    """In standby the causes of blindness are followed but raise nothing. The rest still does."""
+class Standby:
+    """Keeps standby's two timers, and the kinds of alarm that it holds back."""
 
-    def __init__(
-        self, mute_seconds: float, remind_seconds: float, now: float, limits: Limits, hours: float
-    ) -> None:
-        super().__init__(mute_seconds, remind_seconds, now, limits)
-        self._hours = hours
-        self._until = math.inf  # monotonic clock
-        self._back_at = math.inf  # seconds of signal
+    def __init__(self, hours: float, clock: WearerClock) -> None:
+        self.hours = hours
+        self._clock = clock
+        self._until = math.inf  # on the monotonic clock
+        self._signal_back_at = math.inf  # in seconds of signal
         self._high_scores = 0  # since standby closed a seizure
-        self.in_standby = False
+        self.is_on = False
+        #: The causes of these kinds are followed, but raise no alarm.
+        self.suspended: set[AlarmKind] = set()
 
     @property
-    def standby_ends_in(self) -> float | None:
-        """Seconds of good signal that will end standby; None while there is no signal."""
-        counting = self.in_standby and self._back_at < math.inf
-        return max(self._back_at - self._t, 0.0) if counting else None
+    def seconds_left(self) -> float:
+        return self._until - self._clock.now if self.is_on else 0.0
 
-    def standby(self, by_person: bool = True) -> list[Event]:
-        """Begin standby, or refuse it and change nothing. A timer's request is not `by_person`."""
-        if self.in_standby:
-            return []
-        if obstacle := self._obstacle(by_person):
-            return [NoticeEvent(self._t, f"No standby now, as {obstacle}.")]
-        events = [*self.acknowledge(), *self.unmute()]
-        needed = None if self._is_blind() else NEVER_GONE_SECONDS
-        self._warnings.clear()  # a driver is taking their break
-        return events + self._enter(self._hours * 3600, needed)
+    @property
+    def signal_needed(self) -> float | None:
+        """Seconds of good signal that will end it; None while there is no signal."""
+        is_counting = self.is_on and self._signal_back_at < math.inf
+        return max(self._signal_back_at - self._clock.t, 0.0) if is_counting else None
 
-    def resume(self, why: str = "someone ended it") -> list[Event]:
-        if not self.in_standby:
-            return []
-        self.in_standby, self._until = False, math.inf
-        return [StandbyEvent(self._t, False, why), *self._take_up(*sorted(BLINDING))]
+    @property
+    def has_timed_out(self) -> bool:
+        return self._until <= self._clock.now
 
-    def note_high_seizure_score(self) -> list[Event]:
-        """Reopen a seizure that standby closed, which the detector would never report anew."""
+    def start(self, seconds: float, signal_needed: float | None) -> None:
+        self.is_on = True
+        self._until = self._clock.now + min(seconds, self.hours * 3600)
+        self._signal_back_at = math.inf if signal_needed is None else self._clock.t + signal_needed
+
+    def stop(self) -> None:
+        self.is_on, self._until = False, math.inf
+
+    def signal_lost(self) -> None:
+        self._signal_back_at = math.inf
+
+    def signal_found(self) -> None:
+        if self.suspended and self._signal_back_at == math.inf:
+            self._signal_back_at = self._clock.t + BACK_SECONDS
+
+    def take_signal_back(self) -> bool:
+        """Return True, once, when the signal has been good for long enough."""
+        if self._signal_back_at > self._clock.t:
+            return False
+        self._signal_back_at = math.inf
+        return True
+
+    def suspend(self, kinds: Iterable[AlarmKind]) -> None:
+        for kind in kinds:
+            self.suspended.add(kind)
+            if kind is AlarmKind.SEIZURE:
+                self._high_scores = 0
+
+    def count_high_score(self) -> bool:
+        """Count a high seizure score, and return whether a closed seizure must be reopened."""
         self._high_scores += 1
-        if AlarmKind.SEIZURE not in self._aside or self._high_scores < _SCORES_TO_REOPEN:
-            return []
-        return self.resume("there is an alarm") + self._take_up(AlarmKind.SEIZURE)
+        return AlarmKind.SEIZURE in self.suspended and self._high_scores >= _SCORES_TO_REOPEN
 
-    def advance(self, t: float, now: float) -> list[Event]:
-        events = super().advance(t, now)
-        if self._back_at <= t:
-            self._back_at = math.inf
-            events += self.resume("good signal is back")
-            # By now the detector has called an old seizure over, so this is one to wake for.
-            events += self._take_up(AlarmKind.SEIZURE)
-        if self._until <= now:
-            events += self.resume(f"it has lasted {self._hours:g} h")
-        return events
 
-    def begin(
-        self, kind: AlarmKind, origin: str, cause: str, priority: Priority | None = None
-    ) -> list[Event]:
-        is_new = not kind.technical and origin not in self._causes[kind]
-        events = self.resume("there is an alarm") if is_new else []
-        events += super().begin(kind, origin, cause, priority)
-        if is_new:
-            events += self._take_up(kind)
-        if self._is_blind():
-            self._back_at = math.inf
-        return events
-
-    def end(self, kind: AlarmKind, origin: str) -> list[Event]:
-        events = super().end(kind, origin)
-        if kind is AlarmKind.SEIZURE and not self._causes[kind]:
-            self._aside.discard(kind)
-        if self._aside and self._back_at == math.inf and not self._is_blind():
-            self._back_at = self._t + BACK_SECONDS
-        return events
-
-    def checkpoint(self) -> Checkpoint:
-        return replace(
-            super().checkpoint(),
-            standby_for=self._until - self._now if self.in_standby else 0.0,
-            standby_signal_needed=self.standby_ends_in,
-        )
-
-    def carry_on(self, saved: Checkpoint) -> list[Event]:
-        events = super().carry_on(saved)
-        if saved.standby_for and not saved.alarms:
-            # It takes this run some seconds to find that the electrodes are off.
-            needed = max(saved.standby_signal_needed or 0.0, BACK_SECONDS)
-            events += self._enter(min(saved.standby_for, self._hours * 3600), needed)
-        return events
-
-    def _obstacle(self, by_person: bool) -> str | None:
-        for alarm in self.alarms:
-            is_urgent = alarm.kind.technical and alarm.priority is Priority.HIGH
-            if alarm.acknowledged or alarm.kind is AlarmKind.TEST:
-                continue
-            if alarm.kind is AlarmKind.SEIZURE or is_urgent:
-                return "an alarm has to be answered first"
-        # Whoever has answered was told that the monitor cannot see the seizure, and may close it.
-        if self._active(AlarmKind.SEIZURE) and not (by_person and self._is_blind()):
+def reason_to_refuse(alarms: Iterable[Alarm], by_person: bool) -> str | None:
+    """Say why standby cannot begin with these alarms, or return None if it can."""
+    alarms = list(alarms)
+    for alarm in alarms:
+        is_urgent = alarm.kind.technical and alarm.priority is Priority.HIGH
+        is_waiting = not alarm.acknowledged and alarm.kind is not AlarmKind.TEST
+        if is_waiting and (alarm.kind is AlarmKind.SEIZURE or is_urgent):
+            return "an alarm has to be answered first"
+    # A person who has answered was told that the monitor cannot see the seizure, and may close it.
+    for alarm in alarms:
+        if alarm.kind is AlarmKind.SEIZURE and alarm.active and not (by_person and alarm.unseen):
             return "a seizure is going on"
-        return None
-
-    def _enter(self, seconds: float, signal_needed: float | None) -> list[Event]:
-        self.in_standby, self._until = True, self._now + seconds
-        self._back_at = math.inf if signal_needed is None else self._t + signal_needed
-        events: list[Event] = [StandbyEvent(self._t, active=True)]
-        if self._active(AlarmKind.SEIZURE):  # with the electrodes off it could never end
-            events += self._set_aside(AlarmKind.SEIZURE, how="its end was not seen")
-            self._high_scores = 0
-        return events + self._set_aside(*sorted(BLINDING))
+    return None

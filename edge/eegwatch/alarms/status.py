@@ -21,10 +21,16 @@ from eegwatch.samples import Montage
 
 #: Technical alarms that mean nobody is watching the wearer. `system` alone does not.
 BLINDING = frozenset({AlarmKind.NO_DATA, AlarmKind.LEAD_OFF, AlarmKind.POOR_SIGNAL})
+_RANKS = {priority: rank for rank, priority in enumerate(Priority)}
+
+
+def rank(priority: Priority) -> int:
+    """Return a number that grows with the priority."""
+    return _RANKS[priority]
 
 
 def alarm_key(run: str, alarm_id: int) -> str:
-    """Name an alarm for good, by the run that raised it."""
+    """Return an alarm's permanent name, which includes that of the run that raised it."""
     return f"{run}-{alarm_id}"
 
 

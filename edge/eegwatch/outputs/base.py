@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol, cast, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 from eegwatch.alarms.status import Status
 from eegwatch.core.signal.view import SignalView
@@ -35,7 +35,7 @@ class Controls(Protocol):
 
 
 class AllControls(Controls, Protocol):
-    """What the monitor's own controls offer. An output gets at them with `all_controls`."""
+    """What the monitor's own controls offer. `Controls` has only what the first release had."""
 
     def acknowledge_alarm(self, alarm_id: int) -> None:
         """Answer this alarm and no other."""
@@ -66,23 +66,6 @@ class AllControls(Controls, Protocol):
 
     def restart(self, why: str) -> None:
         """Log `why`, and end the run with `RestartRequested` once the wearer has no alarm."""
-
-
-def all_controls(controls: Controls) -> AllControls:
-    """A program's own `Controls` may have only the four methods. The others then do nothing."""
-    return cast(AllControls, _Lenient(controls))
-
-
-class _Lenient:
-    def __init__(self, controls: Controls) -> None:
-        self._controls = controls
-
-    def __getattr__(self, name: str) -> Any:
-        if name == "unattended_standby" and not hasattr(self._controls, name):
-            name = "standby"
-        if name in vars(AllControls):
-            return getattr(self._controls, name, lambda *_, **__: None)
-        return getattr(self._controls, name)
 
 
 @runtime_checkable

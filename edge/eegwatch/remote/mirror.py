@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from eegwatch.alarms.board import AlarmBoard
-from eegwatch.alarms.status import Alarm, Status
+from eegwatch.alarms.status import Alarm, Status, rank
 from eegwatch.events import (
     AlarmEvent,
     AlarmKind,
@@ -68,7 +68,7 @@ class Mirror:
             *map(self._as_known, heard.alarms),
             *(replace(alarm, id=-alarm.id) for alarm in self.board.alarms),
         ]
-        alarms.sort(key=lambda alarm: list(Priority).index(alarm.priority), reverse=True)
+        alarms.sort(key=lambda alarm: rank(alarm.priority), reverse=True)
         changes = list(_changes(self._shown.alarms, alarms, heard.t))
         if any(_ends_mute(event) for event in changes):
             self.board.unmute()
@@ -130,14 +130,13 @@ def _changes(before: tuple[Alarm, ...], after: list[Alarm], t: float) -> Iterato
 
 
 def _is_worse(alarm: Alarm, old: Alarm) -> bool:
-    rank = list(Priority).index
     return rank(alarm.priority) > rank(old.priority) or alarm.escalation != old.escalation
 
 
 def _ends_mute(event: Event) -> bool:
-    """News of the wearer does, and so do a test and the loss of the monitor."""
+    """Return whether it is news of the wearer, of high priority, or the loss of the monitor."""
     match event:
         case AlarmEvent(state=AlarmState.ON) | EscalationEvent():
             lost = event.kind is AlarmKind.NO_DATA and event.id < 0
-            return lost or event.kind is AlarmKind.TEST or not event.kind.technical
+            return lost or event.priority is Priority.HIGH or not event.kind.technical
     return False

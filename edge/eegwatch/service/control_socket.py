@@ -18,7 +18,8 @@ from pathlib import Path
 from eegwatch.alarms.board import NO_TEST_NOW
 from eegwatch.errors import EegwatchError
 from eegwatch.events import NoticeEvent, OutputTestEvent
-from eegwatch.outputs.base import AllControls, Controls, Update, all_controls
+from eegwatch.legacy.stand_ins import all_controls
+from eegwatch.outputs.base import AllControls, Controls, Update
 from eegwatch.outputs.dispatcher import TEST_PATIENCE_SECONDS
 from eegwatch.outputs.worker import id_of_test
 

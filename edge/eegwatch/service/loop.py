@@ -6,7 +6,7 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING
 from eegwatch.alarms.link import Pulse
 from eegwatch.core import Monitor
 from eegwatch.errors import EegwatchError, EegwatchWarning
-from eegwatch.events import AlarmKind, Profile, SummaryEvent
+from eegwatch.events import Profile, SummaryEvent
+from eegwatch.legacy.stand_ins import full_monitor
 from eegwatch.outputs.base import Output
 from eegwatch.outputs.dispatcher import Dispatcher, OutputRole, Route
 from eegwatch.outputs.terminal.signals import on_signals
@@ -28,6 +29,7 @@ from eegwatch.service.persistence.baseline_file import (
     baseline_path,
     with_stored_baseline,
 )
+from eegwatch.service.persistence.handover import Handover, read_core_memory
 from eegwatch.service.persistence.latch import Latch
 from eegwatch.service.persistence.state import state_folder
 from eegwatch.service.requests import Requests
@@ -36,6 +38,8 @@ from eegwatch.service.settings import Settings
 from eegwatch.service.systemd import Watchdog
 from eegwatch.service.watch import Watch
 from eegwatch.sources.base import Source
+from eegwatch.storage.clock import SteadyClock
+from eegwatch.storage.store import Store
 
 if TYPE_CHECKING:
     from eegwatch.web import WebOutput
@@ -85,10 +89,10 @@ def run(
                 watch.notice(address)
             if source.live and settings.source and not (chosen.can_wake or outputs):
                 watch.warn_that_nothing_wakes()
-            watch.board.run = chosen.name_run()
-            if chosen.keeper is not None:
-                watch.carry_on(chosen.keeper.begin(watch.board.run))
-                chosen.keeper.import_logs()
+            name, keeper = chosen.name_run(), chosen.keeper
+            watch.carry_on(name, keeper.begin(name) if keeper else Handover())
+            if keeper:
+                keeper.import_logs()
             only_stdout = chosen.only_stdout and not outputs
             return _Loop(source, settings, watch, dispatcher, requests, only_stdout).run()
         finally:
@@ -101,14 +105,18 @@ def _prepare_core(
 ) -> tuple[Monitor, Settings, list[Route]]:
     """Make the core with what earlier runs learnt, and the outputs that store what it learns."""
     if folder := state_folder(source, settings):
-        settings = replace(settings, background=stored_background(folder))
-    monitor = make_monitor(source.montage, settings)
+        core_memory = read_core_memory(Store(settings.record or folder), SteadyClock())
+        settings = replace(settings, background=stored_background(folder), core_memory=core_memory)
+    monitor = full_monitor(make_monitor(source.montage, settings))
     settings = replace(settings, profile=profile_of(monitor.model))
     stores: list[Output] = []
     if calibrates(monitor) and (path := baseline_path(source, settings)):
         monitor, settings = with_stored_baseline(monitor, source, settings, path)
         stores.append(BaselineFile(path, lambda: watch().baseline_to_store))
-    if folder and getattr(monitor, "background", None) is not None:
+    if settings.core_memory:
+        with suppress(KeyError, TypeError, ValueError):  # it then starts cold
+            monitor.recall(settings.core_memory)
+    if folder and monitor.background is not None:
         stores.append(BackgroundFile(folder, lambda: monitor.background))
     return monitor, settings, [Route(store, OutputRole.ASIDE) for store in stores]
 
@@ -179,7 +187,7 @@ class _Loop:
         if self._pulse is not None and (pause := self._pulse.beat()):
             watch.was_frozen(pause, now)
         # Requests go first: a press answers what was sounding, not what this block brings.
-        watch.events += self._requests.serve(watch.board)
+        watch.serve(self._requests)
         try:
             if self._requests.wants_calibration:
                 self._requests.wants_calibration = False
@@ -199,13 +207,7 @@ class _Loop:
     def _check_outputs(self, now: float) -> None:
         watch = self._watch
         watch.follow_test(*self._dispatcher.test_progress(watch.t, now))
-        for name, fault in self._dispatcher.faults(now).items():
-            if fault is None:
-                watch.events += watch.board.end(AlarmKind.SYSTEM, name)
-            else:
-                watch.events += watch.board.begin(
-                    AlarmKind.SYSTEM, name, fault.cause, fault.priority
-                )
+        watch.follow_outputs(self._dispatcher.faults(now))
 
     def _halt(self, job: str, error: Exception) -> None:
         problem = explain(error)
@@ -227,8 +229,8 @@ class _Loop:
                 )
             return True
         if self._requests.wants_restart and not self._requests.stopping:
-            self._watch.events += self._requests.serve(self._watch.board)
-            self._watch.restarting = all(a.kind.technical for a in self._watch.board.alarms)
+            self._watch.serve(self._requests)
+            self._watch.restarting = not self._watch.has_wearer_alarm
         return (
             self._watch.restarting
             or self._requests.stopping
@@ -237,7 +239,7 @@ class _Loop:
         )
 
     def _finish(self) -> SummaryEvent:
-        """A fault in the last deliveries is still reported, ahead of the summary."""
+        """Deliver what is left, report any fault in that, and then send the summary."""
         self._publish(time.monotonic())
         self._dispatcher.drain(lambda: self._requests.stopping)
         self._check_outputs(time.monotonic())

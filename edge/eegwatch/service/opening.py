@@ -124,10 +124,8 @@ def _same_job(asked: Settings, recorded: Profile | None) -> bool:
 
 
 def _of(run: Run) -> dict[str, Any]:
-    settings = {
-        name: getattr(run, name) for name in ("profile", "baseline", "sensitivity", "background")
-    }
-    settings["core_memory"] = getattr(run, "core_memory", None)
+    names = ("profile", "baseline", "sensitivity", "background", "core_memory")
+    settings = {name: getattr(run, name) for name in names}
     return settings | {"model": run.model, "model_sha256": run.model_sha256, "folder": run.folder}
 
 

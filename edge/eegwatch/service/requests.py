@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 
-from eegwatch.alarms.standby import StandbyBoard
+from eegwatch.alarms.board import AlarmBoard
 from eegwatch.events import Event, Verdict
 
 
@@ -11,7 +11,7 @@ class Requests:
     """The `AllControls` that outputs get. It takes no lock, so a signal handler may use it too."""
 
     def __init__(self) -> None:
-        self._pending: deque[Callable[[StandbyBoard], list[Event] | None]] = deque(maxlen=256)
+        self._pending: deque[Callable[[AlarmBoard], list[Event] | None]] = deque(maxlen=256)
         self.stopping = False
         self.wants_calibration = False
         self.wants_restart = False
@@ -62,6 +62,6 @@ class Requests:
         self.note(why)
         self.wants_restart = True
 
-    def serve(self, board: StandbyBoard) -> list[Event]:
+    def serve(self, board: AlarmBoard) -> list[Event]:
         requests = [self._pending.popleft() for _ in range(len(self._pending))]
         return [event for request in requests for event in request(board) or ()]

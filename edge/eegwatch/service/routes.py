@@ -154,6 +154,7 @@ def _recorder(folder: Path, source: Source, settings: Settings, model: bytes | N
         "baseline": settings.baseline and str(settings.baseline.absolute()),
         "sensitivity": dict(settings.sensitivity),
         "background": settings.background and settings.background.to_json(),
+        "core_memory": settings.core_memory,
     }
     return Recorder(
         folder, settings.record_megabytes, source.montage, settings.profile, about, model

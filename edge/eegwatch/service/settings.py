@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from eegwatch.alarms.board import AlarmBoard
 from eegwatch.alarms.escalation import Limits
-from eegwatch.alarms.standby import StandbyBoard
 from eegwatch.core.seizure.stored_background import StoredBackground
 from eegwatch.events import AlarmKind, Profile, Sensitivity
 from eegwatch.outputs.sound.gpio import Pins
@@ -88,6 +88,6 @@ class Settings:
         """Whether the source could be a real device, unlike an emulator's pseudo-terminal."""
         return self.source is not None and address.names_hardware(self.source)
 
-    def board(self, now: float) -> StandbyBoard:
+    def board(self, now: float) -> AlarmBoard:
         mute, remind = self.mute_minutes * 60, self.remind_minutes * 60
-        return StandbyBoard(mute, remind, now, self.limits, self.standby_hours)
+        return AlarmBoard(mute, remind, now, self.limits, self.standby_hours)

@@ -2,17 +2,11 @@
 
 import math
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from eegwatch.alarms.board import EARLIER_RUN
-from eegwatch.alarms.checkpoint import LONGEST_RESTART
-from eegwatch.alarms.escalation import CONVULSION
+from eegwatch.alarms.causes import CONVULSION, EARLIER_RUN
 from eegwatch.alarms.held import HeldSeizures
-from eegwatch.alarms.link import LinkWatch
 from eegwatch.alarms.status import BLINDING, Memory, Status
 from eegwatch.core import Monitor
 from eegwatch.core.baseline.stored import Baseline
@@ -37,13 +31,17 @@ from eegwatch.events import (
     StartEvent,
     SummaryEvent,
 )
+from eegwatch.legacy.stand_ins import full_monitor
 from eegwatch.outputs.base import Update
+from eegwatch.outputs.dispatcher import OutputFault
 from eegwatch.outputs.wording import CANNOT_WAKE, span
 from eegwatch.outputs.worker import id_of_test
-from eegwatch.samples import RATE, TICK, SampleBlock
+from eegwatch.samples import RATE, SampleBlock
 from eegwatch.service.battery import BatteryWatch
+from eegwatch.service.data_flow import DataFlow
 from eegwatch.service.detection import calibrates, profile_of
 from eegwatch.service.persistence.handover import Handover
+from eegwatch.service.requests import Requests
 from eegwatch.service.settings import Settings
 from eegwatch.sources.base import Source
 
@@ -52,12 +50,14 @@ _UPDATE_SECONDS = 0.3
 #: Between events the memory is renewed this often, with an alarm on and without.
 _MEMORY_SECONDS, _IDLE_MEMORY_SECONDS = 10.0, 60.0
 _CONVULSION_CAUSE = "violent movement hides the EEG, as in a convulsion"
+# The origins of conditions.
 _CORE, _LINK, _LOOP = "the core", "the link", "the loop"
-_FREEZE, _BASELINE = "a freeze", "the baseline"
+_FREEZE, _BASELINE, _HELD = "a freeze", "the baseline", "a held seizure"
 #: A freeze is an alarm for a moment, and is then mentioned until the night is over.
 _FREEZE_ALARM_SECONDS, _FREEZE_MENTION_SECONDS = 60.0, 12 * 3600.0
-_SILENCE = "the EEG board sends nothing; check its battery and its cable"
-_GAP = "a gap in the signal; watching resumes a few seconds after it"
+#: A little longer than the core waits, so that its own alarm comes first where it has one.
+_HELD_UNSEEN_SECONDS = 10.0
+_TOO_FEW = "too few of the channels that were in use before the seizure are usable"
 _TOO_TIRED = "There have just been warnings. Rest first, and calibrate when wide awake."
 _NEVER_CALIBRATED = (
     "Nothing was watched, as the run ended during calibration. Give it more good signal, or a "
@@ -66,20 +66,15 @@ _NEVER_CALIBRATED = (
 
 
 class Watch:
-    """Once made, it does no I/O and is told the time. `take_update` hands over the news."""
+    """The only part of a running monitor that changes the alarm board.
+
+    Once made, it does no I/O and is told the time. `take_update` hands over the news.
+    """
 
     def __init__(self, source: Source, monitor: Monitor, settings: Settings, now: float) -> None:
-        self._source = source
-        self._monitor = monitor
-        self._link = None
-        if source.live:
-            self._link = LinkWatch(now, settings.speed or 1.0, settings.names_hardware())
-        self._why_silent = _SILENCE
-        self._told_of_playback = False
-        self._rate_advice = "; check --rate" if settings.rate else ""
-        self._lost_samples = 0
-        self._lost = np.zeros(RATE, bool)  # of the latest block, and of the second before it
-        self._in_gap = False  # the core cannot see, as samples are missing altogether
+        self._is_live = source.live
+        self._monitor = full_monitor(monitor)
+        self._flow = DataFlow(source, settings, now)
         self._blocks: list[SampleBlock] = []
         self._updated_at = now
         montage, profile = source.montage, profile_of(monitor.model)
@@ -94,7 +89,7 @@ class Watch:
         self.baseline_to_store: Baseline | None = None
         self.battery: BatteryWatch | None = None
         self.restarting = False
-        self._held = HeldSeizures(self.board)
+        self._held = HeldSeizures()
         self._seizure_channels = frozenset[str]()  # those that were usable when it began
         self._memory: Memory | None = None
 
@@ -109,27 +104,41 @@ class Watch:
     def notice(self, text: str) -> None:
         self.events.append(NoticeEvent(self.t, text))
 
-    def carry_on(self, handover: Handover) -> None:
-        """Take over from the last run. Call it before the first step."""
+    def carry_on(self, run: str, handover: Handover) -> None:
+        """Name this run, and take over from the last one. Call it before the first step."""
         saved, channels = handover.checkpoint, frozenset(self._status.montage.channels)
         if self._status.profile is not Profile.BEDSIDE:  # nothing would see the seizure end
             saved = saved.without_running_seizure()
         for text in handover.notices:
             self.notice(text)
+        self.board.name_run(run)
         self.events += self.board.carry_on(saved)
         if any(alarm.active for alarm in saved.alarms):
             self._seizure_channels = channels.intersection(saved.seizure_channels) or channels
             self._held.add(EARLIER_RUN, self._seizure_channels, self.t)
-        if handover.core and handover.away <= LONGEST_RESTART:
-            with suppress(KeyError, TypeError, ValueError):  # it then starts cold
-                self._monitor.recall(handover.core)
+
+    def serve(self, requests: Requests) -> None:
+        """Carry out the commands that have come since the last call."""
+        self.events += requests.serve(self.board)
+
+    @property
+    def has_wearer_alarm(self) -> bool:
+        return any(not alarm.kind.technical for alarm in self.board.alarms)
+
+    def follow_outputs(self, faults: Mapping[str, OutputFault | None]) -> None:
+        """Raise or end a `system` alarm for each output, by its name."""
+        for name, fault in faults.items():
+            if fault is None:
+                self.events += self.board.end(AlarmKind.SYSTEM, name)
+            else:
+                self.events += self.board.begin(AlarmKind.SYSTEM, name, fault.cause, fault.priority)
 
     def warn_that_nothing_wakes(self) -> None:
         self._status = replace(self._status, can_wake=False)
         self.notice(f"Warning: {CANNOT_WAKE}")
 
     def was_frozen(self, seconds: float, now: float) -> None:
-        """It is over by the time it is known, so it shows and wakes nobody."""
+        """Report a past freeze as a silent, low-priority alarm."""
         self._status = replace(self._status, frozen_seconds=self._status.frozen_seconds + seconds)
         self._thawed_at = now
         self.events.append(FrozenEvent(self.t, round(seconds, 1)))
@@ -137,17 +146,17 @@ class Watch:
         self.events += self.board.begin(AlarmKind.SYSTEM, _FREEZE, cause)
 
     def follow_test(self, results: Sequence[OutputTestEvent], pending: Sequence[str]) -> None:
-        """Take in all that is known of the latest test alarm."""
+        """Take in the outputs' results of the latest test alarm."""
         self.events += [result for result in results if result not in self._status.test_results]
         self._status = replace(
             self._status, test_results=tuple(results), test_pending=tuple(pending)
         )
 
     def calibrate(self) -> None:
-        """Someone asks for a new baseline, which is to be stored."""
+        """Start a new baseline that someone asked for. It is stored once it is accepted."""
         if self.halted or not calibrates(self._monitor):
             self.notice("There is nothing to calibrate.")
-        elif self.board.break_advised or any(not a.kind.technical for a in self.board.alarms):
+        elif self.board.break_advised or self.has_wearer_alarm:
             self.events.append(CalibrationEvent(self.t, CalibrationState.REFUSED, _TOO_TIRED))
         else:
             self._asked_to_calibrate = True
@@ -158,42 +167,38 @@ class Watch:
         if block is not None:
             self._blocks.append(block)
             self.samples = block.stop
-            lost = int(np.count_nonzero(block.lost))
-            self._lost_samples += lost
-            self._lost = np.concatenate([self._lost[-RATE:], block.lost])
-            if self._link is not None and lost < block.length:
-                self._link.arrived(block.stop, now)
+            self._flow.add(block, now)
             if not self.halted:
                 for event in self._monitor.process(block):
                     self.events += self.board.advance(vars(event)["t"], now)
                     self._follow(event, now)
         self.events += self.board.advance(self.t, now)
-        if self._status.phase is Phase.WATCHING and getattr(self._monitor, "sees_enough", True):
+        if self._status.phase is Phase.WATCHING and self._monitor.sees_enough:
             self.board.forget_answered_faults()
         if self._held:
-            self.events += self._held.check(self.t, self._usable())
+            self._check_held_seizures()
         if now - self._thawed_at >= _FREEZE_ALARM_SECONDS:
             self.events += self.board.end(AlarmKind.SYSTEM, _FREEZE)
         if now - self._thawed_at >= _FREEZE_MENTION_SECONDS:
             self._status, self._thawed_at = replace(self._status, frozen_seconds=0.0), math.inf
-        if self._link is not None:  # last, so that `no_data` ends after the samples that it cost
-            self._check_link(self._link, now)
+        if self._is_live:  # last, so that `no_data` ends after the samples that it cost
+            self._check_link(now)
 
     def halt(self, cause: str, now: float) -> None:
-        """Detection is over for good. A seizure stays on, as nothing has seen it end."""
+        """Stop detection for good. A seizure stays on, as nothing has seen it end."""
         self._status = replace(self._status, halted=True, scores={})
         self.events += self.board.advance(self.t, now)
         self.events += self.board.halt(_LOOP, cause)
         for kind in AlarmKind:
             if kind is not AlarmKind.SEIZURE:
                 self.events += self.board.end(kind, _CORE)
-        self._in_gap = False
+        self._flow.in_gap = False
         self._check_data(now)
 
     def summarise(self) -> SummaryEvent:
         if self._status.phase is Phase.CALIBRATING:
             self.notice(_NEVER_CALIBRATED)
-        summary = SummaryEvent(self.t, self.samples, self._lost_samples)
+        summary = SummaryEvent(self.t, self.samples, self._flow.lost_samples)
         self.events.append(summary)
         return summary
 
@@ -214,9 +219,9 @@ class Watch:
             muted_until=board.muted_until,
             standby=board.in_standby,
             break_advised=board.break_advised,
-            enough_channels=getattr(self._monitor, "sees_enough", True),
+            enough_channels=self._monitor.sees_enough,
             standby_ends_in=board.standby_ends_in,
-            calibration_progress=getattr(self._monitor, "calibration_progress", None),
+            calibration_progress=self._monitor.calibration_progress,
             restarting=self.restarting,
             memory=self._remember(events, now),
         )
@@ -238,13 +243,13 @@ class Watch:
             return memory
         channels = tuple(sorted(self._seizure_channels))
         checkpoint = replace(self.board.checkpoint(), seizure_channels=channels)
-        # A new run learns the wearer afresh, and so replays exactly, unless it would then
-        # learn from a seizure or from electrodes that are off.
+        # A new run measures the wearer's contact levels afresh, unless it would then take them
+        # from a seizure or from electrodes that are off.
         is_unusual = self.board.in_standby or any(
             alarm.active and alarm.kind in (AlarmKind.SEIZURE, *BLINDING) for alarm in alarms
         )
-        can_tell = is_unusual and not self.halted and hasattr(self._monitor, "memory")
-        self._memory = Memory(now, checkpoint, self._monitor.memory() if can_tell else {})
+        core = {} if self.halted else self._monitor.memory(with_contact=is_unusual)
+        self._memory = Memory(now, checkpoint, core)
         return self._memory
 
     def _usable(self) -> frozenset[str]:
@@ -254,9 +259,11 @@ class Watch:
     def _follow(self, event: Event, now: float) -> None:
         status = self._status
         match event:
-            case ConditionEvent(kind=AlarmKind.POOR_SIGNAL) if self._in_gap or self._is_gap(event):
+            case ConditionEvent(kind=AlarmKind.POOR_SIGNAL) if self._flow.in_gap or self._is_gap(
+                event
+            ):
                 # One fault, one alarm: the samples that an outage cost are part of its `no_data`.
-                self._in_gap = event.active
+                self._flow.in_gap = event.active
                 self._check_data(now)
                 return
             case ConvulsionEvent() if status.profile is not Profile.BEDSIDE:
@@ -280,7 +287,7 @@ class Watch:
                 if event.kind is AlarmKind.SEIZURE:
                     self.events.append(event)
                     if self._held:
-                        self.events += self._held.add_score(event.t, event.value, self._usable())
+                        self._release(self._held.add_score(event.t, event.value, self._usable()))
                     if event.value > 0.5:
                         self.events += self.board.note_high_seizure_score()
                     return
@@ -313,38 +320,36 @@ class Watch:
                 self.events += self.board.begin(AlarmKind.SYSTEM, _BASELINE, cause)
 
     def _is_gap(self, event: ConditionEvent) -> bool:
-        """Whether it began for loss, and a whole tick of the second before it is missing."""
-        stop = len(self._lost) - (self.samples - round(event.t * RATE))
-        missing = self._lost[stop - RATE : stop].reshape(-1, TICK).all(axis=1).any()
-        return event.active and bool(missing) and Quality.LOSS in self._status.quality.values()
+        return self._flow.is_gap(event) and Quality.LOSS in self._status.quality.values()
 
-    def _gap_is_unjudged(self) -> bool:
-        """Whether lost samples reach into the tick that the core has yet to see."""
-        waiting = self.samples % TICK
-        return bool(waiting and self._lost[-waiting])
+    def _check_held_seizures(self) -> None:
+        """Raise an alarm when one is out of sight, which the core cannot know."""
+        alarms = self.board.alarms
+        if not any(alarm.kind is AlarmKind.SEIZURE and alarm.active for alarm in alarms):
+            self._release(self._held.drop_all())  # standby has closed it
+        elif not (unseen_for := self._held.unseen_for(self.t, self._usable())):
+            self.events += self.board.end(AlarmKind.POOR_SIGNAL, _HELD)
+        elif unseen_for > _HELD_UNSEEN_SECONDS and not any(a.kind in BLINDING for a in alarms):
+            self.events += self.board.begin(AlarmKind.POOR_SIGNAL, _HELD, _TOO_FEW)
+
+    def _release(self, origins: Iterable[str]) -> None:
+        """End these origins of the seizure alarm, which are no longer held."""
+        for origin in origins:
+            self.events += self.board.end(AlarmKind.SEIZURE, origin)
+        if not self._held:
+            self.events += self.board.end(AlarmKind.POOR_SIGNAL, _HELD)
 
     def _check_data(self, now: float) -> None:
-        if self._link is not None and self._link.silent(now):
-            # A board that is just back has no problem left to name, and keeps its last.
-            self._why_silent = self._source.problem or self._why_silent
-            self.events += self.board.begin(AlarmKind.NO_DATA, _LINK, self._why_silent)
-            return
-        self._why_silent = _SILENCE
-        if self._in_gap:
-            self.events += self.board.begin(AlarmKind.NO_DATA, _LINK, _GAP)
-        elif not self._gap_is_unjudged():
+        if cause := self._flow.why_no_data(now):
+            self.events += self.board.begin(AlarmKind.NO_DATA, _LINK, cause)
+        elif not self._flow.gap_is_unjudged():
             self.events += self.board.end(AlarmKind.NO_DATA, _LINK)
 
-    def _check_link(self, link: LinkWatch, now: float) -> None:
+    def _check_link(self, now: float) -> None:
         self._check_data(now)
-        if cause := link.complaint(getattr(self._source, "rate", RATE)):
-            cause += self._rate_advice
+        if cause := self._flow.wrong_rate():
             self.events += self.board.begin(AlarmKind.POOR_SIGNAL, _LINK, cause)
         else:
             self.events += self.board.end(AlarmKind.POOR_SIGNAL, _LINK)
-        if link.playback_speed is not None and not self._told_of_playback:
-            self._told_of_playback = True
-            self.notice(
-                f"Samples arrive at {link.playback_speed:.0f} times real time, "
-                "so this is taken to be an emulator."
-            )
+        if notice := self._flow.take_playback_notice():
+            self.notice(notice)

@@ -23,8 +23,9 @@ from eegwatch.events import (
     ScoreEvent,
     StandbyEvent,
 )
+from eegwatch.legacy.stand_ins import all_controls
 from eegwatch.outputs.backlog import stamp
-from eegwatch.outputs.base import Controls, Update, all_controls
+from eegwatch.outputs.base import Controls, Update
 from eegwatch.recordings.edf.recorded_bdf import RecordedHeader
 from eegwatch.samples import RATE, Montage, SampleBlock
 from eegwatch.storage.cap import make_room

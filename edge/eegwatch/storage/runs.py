@@ -35,6 +35,8 @@ class Run:
     model_sha256: str | None = None  # None: from a release that did not note it
     #: What the detector knew of the wearer at the start.
     background: StoredBackground | None = field(default=None, repr=False)
+    #: The `Monitor.memory` that it took over from the run before.
+    core_memory: Entry | None = field(default=None, repr=False)
 
     @property
     def name(self) -> str:
@@ -182,6 +184,7 @@ def _from_log(files: RunFiles) -> Run | None:
             {AlarmKind(kind): Sensitivity(level) for kind, level in about["sensitivity"].items()},
             about.get("model_sha256"),
             _background(about),
+            about.get("core_memory"),
         )
     except (KeyError, TypeError, ValueError, AttributeError):
         return None

@@ -17,8 +17,9 @@ from paho.mqtt.reasoncodes import ReasonCode
 from eegwatch.alarms.status import Status
 from eegwatch.errors import EegwatchError
 from eegwatch.events import ClassEvent, Event, NoticeEvent, ScoreEvent
+from eegwatch.legacy.stand_ins import all_controls
 from eegwatch.outputs.backlog import Backlog, stamp, stamped_json
-from eegwatch.outputs.base import Controls, Update, all_controls
+from eegwatch.outputs.base import Controls, Update
 from eegwatch.outputs.mqtt import home_assistant
 from eegwatch.outputs.mqtt.broker import Broker
 from eegwatch.outputs.mqtt.connection import BrokerConnection

@@ -6,7 +6,8 @@ import time
 
 from eegwatch.alarms.status import Status
 from eegwatch.events import Profile
-from eegwatch.outputs.base import Controls, all_controls
+from eegwatch.legacy.stand_ins import all_controls
+from eegwatch.outputs.base import Controls
 
 #: A press that follows the last within this time is counted with it.
 QUICK_SECONDS = 0.7

@@ -10,7 +10,8 @@ import tty
 from contextlib import suppress
 from typing import Any
 
-from eegwatch.outputs.base import AllControls, Controls, Update, all_controls
+from eegwatch.legacy.stand_ins import all_controls
+from eegwatch.outputs.base import AllControls, Controls, Update
 
 _STDIN = 0
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from typing import Any
 
-from eegwatch.alarms.checkpoint import Checkpoint, SavedSeizure
+from eegwatch.alarms.checkpoint import LONGEST_RESTART, Checkpoint, SavedSeizure
 from eegwatch.alarms.status import Memory, alarm_key
 from eegwatch.errors import EegwatchError
 from eegwatch.events import AlarmKind, Priority
@@ -18,6 +18,9 @@ from eegwatch.storage.store import Store, StoredAlarm, read_store
 
 STATE_NAME = "handover"
 FORMAT = 1
+#: Violent signal that begins a run counts as a convulsion only this soon after good EEG.
+_SAME_MOMENT_SECONDS = 180.0
+_UNREADABLE = (EegwatchError, KeyError, TypeError, ValueError, OverflowError)
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ def read_handover(store: Store, latch: Latch, run: str, clock: SteadyClock) -> H
     latched, notices = latch.read(clock.now().timestamp())
     try:
         handover = _from_store(store, clock)
-    except (EegwatchError, KeyError, TypeError, ValueError, OverflowError) as error:
+    except _UNREADABLE as error:
         why = str(error).rstrip(".") if isinstance(error, EegwatchError) else "it makes no sense"
         notices.append(
             f"The state of the last run cannot be read: {why}. "
@@ -72,6 +75,19 @@ def read_handover(store: Store, latch: Latch, run: str, clock: SteadyClock) -> H
     return replace(handover, checkpoint=checkpoint, rows=rows, notices=tuple(notices))
 
 
+def read_core_memory(store: Store, clock: SteadyClock) -> dict[str, Any] | None:
+    """Return as much of the last run's `Monitor.memory` as still holds."""
+    try:
+        handover = _from_store(store, clock)
+    except _UNREADABLE:  # `read_handover` reports it
+        return None
+    memory = dict(handover.core)
+    # After a reboot the time off is unknown, and someone may well be putting the cap on.
+    if handover.rebooted or handover.away > _SAME_MOMENT_SECONDS:
+        memory.pop("good_eeg", None)
+    return memory if memory and handover.away <= LONGEST_RESTART else None
+
+
 def _from_store(store: Store, clock: SteadyClock) -> Handover:
     if (saved := store.state(STATE_NAME)) is None:
         return Handover()
@@ -88,7 +104,7 @@ def _from_store(store: Store, clock: SteadyClock) -> Handover:
 
 
 def _traced(alarm: SavedSeizure, store: Store, run: str) -> SavedSeizure:
-    """Find the key of an alarm that an earlier release latched."""
+    """Add the key to an alarm that an earlier release latched without one."""
     if alarm.key or alarm == unknown_alarm():
         return alarm
     with suppress(OSError, EegwatchError):
@@ -98,7 +114,7 @@ def _traced(alarm: SavedSeizure, store: Store, run: str) -> SavedSeizure:
 
 
 def _with_latched(alarms: list[SavedSeizure], latched: SavedSeizure) -> list[SavedSeizure]:
-    """The latch file is newer than the store, as it is only written when the store fails."""
+    """Add a latched alarm. The latch wins, as it is only written while the store is behind."""
     if not latched.key and any(alarm.remind_in is None for alarm in alarms):
         return alarms
     if any(alarm.key == latched.key for alarm in alarms):

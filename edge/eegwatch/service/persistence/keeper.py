@@ -10,7 +10,8 @@ from datetime import datetime, timedelta
 from eegwatch.alarms.status import Memory, Status, alarm_key
 from eegwatch.errors import EegwatchError, EegwatchWarning
 from eegwatch.events import Event, MarkEvent, ScoreEvent, Verdict
-from eegwatch.outputs.base import Controls, Remembering, Update, all_controls
+from eegwatch.legacy.stand_ins import all_controls
+from eegwatch.outputs.base import Controls, Remembering, Update
 from eegwatch.service.persistence.handover import (
     STATE_NAME,
     Handover,
@@ -86,6 +87,8 @@ class StoreKeeper:
             self._save(status)
         except StoreError as error:
             self._fall_back(update, error)
+            with suppress(StoreError):  # a store that cannot be written can often still be read
+                self._read_marks(status)
             raise
         if self._latch is not None:
             with suppress(OSError):  # a latch that stays can only make an alarm sound again
@@ -165,7 +168,7 @@ class StoreKeeper:
         """Tell the alarm states of marks that the page or another program has stored."""
         episodes = status.memory.checkpoint.seizures if status.memory else ()
         if keys := [key for episode in episodes for key in episode.verdicts]:
-            marks = self._store.verdicts(keys)
+            marks = self._store.verdicts(keys) | self._marks
             if marks != self._stored_marks:
                 self._stored_marks = marks
                 self._controls.follow_marks(marks)

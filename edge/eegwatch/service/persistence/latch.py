@@ -8,8 +8,8 @@ import time
 from pathlib import Path
 from typing import Self
 
-from eegwatch.alarms.board import UNANSWERED_BEFORE, AlarmBoard
-from eegwatch.alarms.checkpoint import Checkpoint, SavedSeizure
+from eegwatch.alarms.board import AlarmBoard
+from eegwatch.alarms.checkpoint import UNANSWERED_BEFORE, Checkpoint, SavedSeizure
 from eegwatch.alarms.status import Alarm
 from eegwatch.errors import InputError
 from eegwatch.events import AlarmKind, Escalation, Event, NoticeEvent
