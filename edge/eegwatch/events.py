@@ -49,7 +49,7 @@ class Escalation(StrEnum):
 
     PROLONGED = "prolonged"  # a seizure has lasted too long
     CLUSTER = "cluster"  # too many seizures have come close together
-    TAKE_A_BREAK = "take_a_break"  # too many of a driver's warnings have
+    TAKE_A_BREAK = "take_a_break"  # so have too many of a driver's warnings
 
 
 class CalibrationState(StrEnum):
@@ -177,14 +177,14 @@ class _RenewalEvent(Event):
 
 @dataclass(frozen=True)
 class EscalationEvent(_RenewalEvent):
-    """It got worse, or went on too long."""
+    """An alarm sounds again, as it got worse or went on too long."""
 
     name = "escalation"
     reason: Escalation | None = None
 
 
 class ReminderEvent(_RenewalEvent):
-    """It was acknowledged, but its cause is still there."""
+    """An acknowledged alarm sounds again, as its cause is still there."""
 
     name = "reminder"
 
@@ -275,7 +275,7 @@ class CalibrationEvent(Event):
 
 @dataclass(frozen=True)
 class StartEvent(Event):
-    """Always first."""
+    """A run's first event."""
 
     name = "start"
     t: float
@@ -305,7 +305,7 @@ class MarkEvent(Event):
 
 @dataclass(frozen=True)
 class SummaryEvent(Event):
-    """Always last. `samples` includes the lost ones."""
+    """A run's last event. `samples` includes the lost ones."""
 
     name = "summary"
     seconds: float

@@ -122,3 +122,11 @@ def test_a_damaged_state_is_refused_or_usable(key, value):
     unit = Unit()
     unit.at(0, status)
     json.dumps([event.to_json() for event in unit.update.events], allow_nan=False)
+
+
+def test_a_mute_here_does_not_hide_that_the_monitor_lost_sight_of_a_seizure():
+    unit, answered = Unit(), alarmed(acknowledged=True).status
+    unit.at(0, answered)
+    unit.mirror.board.mute()
+    blind = replace(alarmed(AlarmKind.LEAD_OFF).status.alarms[0], id=9, priority=Priority.HIGH)
+    assert unit.at(1, replace(answered, alarms=(*answered.alarms, blind))) == ("lead_off", "high")

@@ -16,10 +16,10 @@ SECRET = "s3cretT0ken"
 LONG_SEIZURE = scripted(("seizure", 2, 1e6))
 QUICK = """
 import eegwatch.outputs.sound.speaker as speaker
-from eegwatch.outputs.phones import line, outbox
+from eegwatch.outputs.phone import outbox, sender
 outbox._URGENT_WAITS = dict.fromkeys(outbox.Trouble, (0.1, 0.1))
 speaker.RETRY_SECONDS = 0.1
-line.STUCK_SECONDS = speaker.STALL_SECONDS = speaker.STALE_SECONDS = 600
+sender.STUCK_SECONDS = speaker.STALL_SECONDS = speaker.STALE_SECONDS = 600
 speaker.PACE = 5
 """
 #: So that a busy machine is not taken for a silent monitor.

@@ -46,6 +46,7 @@ _SECOND = np.zeros((1, RATE), np.int32)
 class Core:
     model = SimpleNamespace(recipe=SimpleNamespace(alarm=SimpleNamespace(profile=Profile.BEDSIDE)))
     calibration_progress = background = None
+    gap_is_pending = False
 
     def __init__(self):
         self.signal, self.sees_enough = QUIET, True
@@ -82,7 +83,7 @@ class Core:
         elif age == 14 and self.signal == CONVULSION and self._after_eeg:
             yield ConvulsionEvent(t, 14, ("C3",))
 
-    def memory(self, with_contact):
+    def memory(self, with_contact=True):
         age = self._t - self._since
         is_recent = age >= 10 if self._current in EEG else self._after_eeg and age < 14
         return {"good_eeg": ["C3"] if is_recent else []}

@@ -119,6 +119,17 @@ class Night(RuleBasedStateMachine):
         self.live(signal, SETTLED)
         self.command(f"acknowledge {then}" if answered else then)
 
+    @rule(in_standby=st.booleans())
+    def restart_as_a_convulsion_begins(self, in_standby):
+        self.live(QUIET, 44)
+        if in_standby:
+            self.command("standby")
+        self.step(lambda: self.room.live(CONVULSION, 5))
+        is_kept = self.room.store_fault is None
+        self.kill_and_restart(away=0, reboot=False)
+        self.live(CONVULSION, SETTLED)
+        self.require(4, running(self.room.status) or not is_kept, "a restart lost a convulsion")
+
     @rule()
     def flapping_electrode(self):
         for signal in (OFF, QUIET) * 3:

@@ -60,3 +60,8 @@ def test_a_fault_that_is_put_back_breaks_its_rule(monkeypatch, name):
     apply(monkeypatch)
     with pytest.raises(Broken, match=f"rule {number}"):
         play(checking_only(number)(), SEQUENCES[name])
+
+
+def test_a_false_mark_counts_after_a_restart_on_a_full_disk():
+    false = ("seizure_from_start_to_end", Verdict.FALSE)
+    play(Night(), [false, ("surroundings", "full"), RESTART, WHOLE, SEIZURE])

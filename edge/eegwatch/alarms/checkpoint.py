@@ -63,7 +63,7 @@ class Checkpoint:
 
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> Self:
-        """Raises `KeyError`, `TypeError` or `ValueError` for anything but `to_json`'s form."""
+        """Read what `to_json` wrote, or raise `KeyError`, `TypeError` or `ValueError`."""
         return cls(
             tuple(map(_seizure, saved["alarms"])),
             tuple(map(_episode, saved["seizures"])),
@@ -97,7 +97,7 @@ class Checkpoint:
         )
 
     def without_silence(self) -> Self:
-        """Drop whatever holds a sound back, as nobody can still be expecting that."""
+        """Drop the mute, standby and answered faults, which nobody expects after so long."""
         return replace(self, faults=(), muted_for=0.0, standby_for=0.0)
 
     def without_running_seizure(self) -> Self:

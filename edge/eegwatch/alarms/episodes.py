@@ -21,10 +21,10 @@ class _Episode:
 
 
 class Episodes:
-    """Those that began within `memory` seconds. A `pause` of so many seconds separates two.
+    """The episodes that began within `memory` seconds. A `pause` of so many seconds separates two.
 
     One that begins within `aftermath` seconds of the end of a counted one is not counted, unless
-    someone calls it real. False ones are left out, but kept, as a mark can be changed.
+    someone marks it real. False ones are kept but not counted, as a mark can be changed.
     """
 
     def __init__(self, pause: float, memory: float, aftermath: float = 0.0) -> None:

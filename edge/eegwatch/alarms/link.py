@@ -7,7 +7,7 @@ from collections import deque
 from eegwatch.samples import RATE
 
 SILENCE_SECONDS = 2.0
-#: Half-second lumps put one span out by up to 10 %, and the ADC's clock adds 2.5 %.
+#: Samples in half-second bursts put a span out by up to 10 %, and the ADC's clock adds 2.5 %.
 _SPAN_SECONDS = 5.0
 _TOLERANCE = 0.13
 _SPANS_TO_AGREE = 3
@@ -17,21 +17,21 @@ _STALL_SECONDS = 1.2
 _PLAYBACK_SPEED = 2.4
 
 
-class Pulse:
+class FreezeDetector:
     """Notices when the monitor itself has not run, as under SIGSTOP or in a suspended computer."""
 
     def __init__(self) -> None:
         self._beaten_at = since_boot()
 
     def beat(self) -> float:
-        """Seconds since the last beat if that was longer than a board may be silent; else 0."""
+        """Return the seconds since the last beat if that was long enough to be a freeze, else 0."""
         before, self._beaten_at = self._beaten_at, since_boot()
         pause = self._beaten_at - before
         return pause if pause > 1.5 * SILENCE_SECONDS else 0.0
 
 
 def since_boot() -> float:
-    """Seconds on a clock that, unlike Linux's monotonic one, runs on during a suspend."""
+    """Read a clock that, unlike Linux's monotonic one, keeps running during a suspend."""
     return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
 
 
@@ -52,7 +52,7 @@ class LinkWatch:
         return now - self._last_arrival >= SILENCE_SECONDS
 
     def complaint(self, stated: float = RATE) -> str | None:
-        """What is wrong with the rate, if anything, for a board that should run at `stated` Hz."""
+        """Say what is wrong with the rate, if anything. The board should run at `stated` Hz."""
         if self.wrong_rate is None:
             return None
         complaint = f"samples arrive at {self.wrong_rate * stated / RATE:.0f} Hz, not {stated:g} Hz"
@@ -64,7 +64,7 @@ class LinkWatch:
         )
 
     def arrived(self, samples: int, now: float) -> None:
-        """Good samples came, and bring the count since the start to `samples`."""
+        """Note that good samples came, which bring the total to `samples`."""
         stalled = now - self._last_arrival > _STALL_SECONDS
         self._last_arrival = now
         if self._span_start is None or stalled:

@@ -35,7 +35,7 @@ def alarm_key(run: str, alarm_id: int) -> str:
 
 
 class State(StrEnum):
-    """The one word for the person who looks."""
+    """The monitor's state in one word, as people see it."""
 
     STARTING = "starting"
     CALIBRATING = "calibrating"

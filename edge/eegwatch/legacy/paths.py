@@ -70,6 +70,7 @@ MOVED = {
 }
 
 RENAMED = {
+    "alarms.link:Pulse": "alarms.link:FreezeDetector",
     "cli.options:Day": "cli.options:IsoDate",
     "core.baseline:*": "core.baseline.stored",
     "core.drowsiness:*": "core.drowsiness.detector",
@@ -88,6 +89,8 @@ RENAMED = {
     "outputs.dispatcher:Role": "outputs.dispatcher:OutputRole",
     "outputs.mqtt.connection:Connection": "outputs.mqtt.connection:BrokerConnection",
     "outputs.mqtt:*": "outputs.mqtt.output",
+    "outputs.phone.pushes:Caller": "outputs.phone.pushes:PushSchedule",
+    "outputs.sound.tones:Programme": "outputs.sound.tones:Playlist",
     "outputs.terminal:*": "outputs.terminal.status_line",
     "recordings.edf.annotations:Stretch": "recordings.edf.annotations:UnbrokenRecords",
     "recordings.edf.header:Header": "recordings.edf.header:EdfHeader",
@@ -95,5 +98,6 @@ RENAMED = {
     "recordings.edf:*": "recordings.edf.reader",
     "recordings.tables.columns:Layout": "recordings.tables.columns:ColumnLayout",
     "recordings.vendors.brainflow:Board": "recordings.vendors.brainflow:BoardColumns",
+    "service.control_socket:Hatch": "service.control_socket:ControlSocket",
     "sources.connection:Board": "sources.connection:BoardDescription",
 }

@@ -26,8 +26,9 @@ def all_controls(controls: "Controls") -> "AllControls":
 
 def full_monitor(monitor: "Monitor") -> "Monitor":
     """Return a core that may have only `model`, `process` and `view`, with the rest added."""
-    defaults = {
+    defaults: dict[str, object] = {
         "sees_enough": True,
+        "gap_is_pending": False,
         "calibration_progress": None,
         "background": None,
         "memory": lambda with_contact=True: {},

@@ -15,12 +15,12 @@ def stamp(moment: datetime | None = None) -> str:
 
 
 def stamped_json(event: Event) -> str:
-    """With the wall clock's time now, as it may be sent or written much later."""
+    """Encode an event with the present time, as it may be sent or written much later."""
     return json.dumps({**event.to_json(), "time": stamp()})
 
 
 class Backlog(Generic[_Item]):
-    """Holds an item for each event, in order. When full, it gives up the half that matters least.
+    """A bounded queue with an item for each event. When full, it drops the less important half.
 
     So a loose electrode, which makes events all night, cannot push out a seizure.
     """

@@ -21,7 +21,10 @@ class Update:
 
 
 class Controls(Protocol):
-    """Safe to call from any thread. Each call returns at once; the next update shows its effect."""
+    """The commands that an output may give, from any thread.
+
+    Each call returns at once, and the next update shows its effect.
+    """
 
     def acknowledge(self) -> None:
         """Answer every alarm that is sounding."""
@@ -70,13 +73,13 @@ class AllControls(Controls, Protocol):
 
 @runtime_checkable
 class Confirming(Protocol):
-    """An output that knows more of a test alarm's fate than that `deliver` returned."""
+    """An output that can tell whether a test alarm arrived, beyond `deliver` not raising."""
 
     def confirm_test(self) -> str | None:
-        """What was achieved, in a few words; None while that is not known. Raises if it failed.
+        """Describe the test's success in a few words, or return None until that is known.
 
-        It is called on the output's thread after each `deliver` that returns, from the one with
-        the test alarm until it has an answer, and must not wait.
+        It raises if the test failed. It is called on the output's thread after each successful
+        `deliver`, from the one with the test alarm until it has an answer, and must not wait.
         """
 
 
@@ -115,8 +118,10 @@ class Remembering(Protocol):
 
 
 class Output(Protocol):
-    """`deliver` runs on a thread of the output's own, so it may block or raise: the monitor goes
-    on, and reports the output with a `system` alarm.
+    """Somewhere that alarms go.
+
+    `deliver` runs on the output's own thread, so it may block or raise. The monitor then goes on,
+    and reports the output with a `system` alarm.
     """
 
     @property

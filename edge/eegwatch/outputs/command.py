@@ -67,7 +67,7 @@ class Command:
         return None if running else "it ran without an error"
 
     def close(self) -> None:
-        """Calls in progress are left to finish: one may be telling someone of an alarm."""
+        """Leave running calls to finish, as one may be telling someone of an alarm."""
         self._collect()
 
     def _start(self, event: _Calling, seconds: int | None) -> None:

@@ -13,7 +13,7 @@ from eegwatch.outputs.worker import HANG_SECONDS, Worker, explain, id_of_test
 _STORE_SECONDS = 0.2
 _POLL_SECONDS = 0.2
 TEST_PATIENCE_SECONDS = 20.0
-#: Results are then dropped, as last week's "ok" says nothing of tonight.
+#: Test results are shown for this long, as last week's "ok" says nothing of tonight.
 _TEST_SHOWN_SECONDS = 600.0
 
 
@@ -77,7 +77,7 @@ def _timed_out(destination: str) -> tuple[bool, str]:
 
 
 class Dispatcher:
-    """Routes are served in their order, so the buzzer goes first."""
+    """Serves the routes in their order, so that the buzzer goes first."""
 
     def __init__(self, live: bool) -> None:
         self._live = live
@@ -97,21 +97,21 @@ class Dispatcher:
             worker.post(update)
 
     def wait_until_stored(self, update: Update) -> None:
-        """Lets whoever has read an alarm count on finding it in the log after a crash."""
+        """Wait briefly for an alarm to reach the disk, so that a printed one survives a crash."""
         if any(isinstance(event, AlarmEvent) for event in update.events):
             deadline = time.monotonic() + _STORE_SECONDS
             for worker in self._of(OutputRole.STORE):
                 worker.wait_until_delivered(deadline - time.monotonic())
 
     def has_room(self) -> bool:
-        """A device cannot wait, so it always has. A replay waits a moment for its readers."""
+        """Return whether a replay's files and printing have kept up. A live run never waits."""
         return self._live or all(
             worker.wait_for_room(_POLL_SECONDS)
             for worker in self._of(OutputRole.STORE, OutputRole.PRINT)
         )
 
     def faults(self, now: float) -> dict[str, OutputFault | None]:
-        """What is wrong with each output, by name."""
+        """Return each output's fault, or None, by its name."""
         found = [(w.output.name, role, self._problem(w, role, now)) for w, role in self._workers]
         none_left = self._live and all(problem for _, role, problem in found if role.wakes)
         faults: dict[str, OutputFault | None] = {}
@@ -122,7 +122,7 @@ class Dispatcher:
         return faults
 
     def test_progress(self, t: float, now: float) -> tuple[list[OutputTestEvent], list[str]]:
-        """What the outputs have said of the latest test alarm, and which have yet to."""
+        """Return the latest test alarm's results, and the names of the outputs still to report."""
         return self._test.progress(t, now) if self._test else ([], [])
 
     @property
@@ -138,7 +138,7 @@ class Dispatcher:
                     break
 
     def close(self) -> list[str]:
-        """Close every output, and say what is wrong with those that were not well at the end."""
+        """Close every output, and describe the faults that they ended with."""
         for worker, _ in self._workers:
             worker.stop()
         deadline = time.monotonic() + HANG_SECONDS

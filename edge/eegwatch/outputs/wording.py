@@ -73,14 +73,14 @@ CANNOT_WAKE = (
 
 
 def title(alarm: Alarm) -> str:
-    """A heading for an alarm."""
+    """Return an alarm's heading."""
     if alarm.escalation:
         return _ESCALATED_TITLES[alarm.escalation]
     return "Possible convulsion" if alarm.convulsion else _TITLES[alarm.kind]
 
 
 def progress(alarm: Alarm) -> str:
-    """How long it has lasted. Empty if that is not known."""
+    """Say how long an alarm has lasted, or return "" if that is not known."""
     if alarm.unseen:
         return f"{span(alarm.seconds)} since it began"
     if alarm.active:
@@ -91,7 +91,7 @@ def progress(alarm: Alarm) -> str:
 
 
 def remarks(status: Status) -> list[str]:
-    """What people should know beside the alarms, as sentences, the most important first."""
+    """List what people should know beside the alarms, as sentences, the most important first."""
     battery = status.battery.warning if status.battery else ""
     found = [
         (status.break_advised, "Take a break: stop somewhere safe and rest."),
@@ -118,7 +118,7 @@ def verdict(result: OutputTestEvent) -> str:
 
 
 def span(seconds: float) -> str:
-    """A length of time, such as "5 min 10 s"."""
+    """Format a length of time, such as "5 min 10 s"."""
     minutes, second = divmod(int(seconds), 60)
     hours, minute = divmod(minutes, 60)
     parts = [(hours, "h"), (minute, "min")] if hours else [(minute, "min"), (second, "s")]
@@ -135,7 +135,7 @@ def words(name: str) -> str:
 
 
 def describe(event: Event) -> str | None:
-    """One line, or None for an event that another line already covers."""
+    """Describe an event in one line, or return None if another event's line covers it."""
     match event:
         case NoticeEvent():
             return event.text

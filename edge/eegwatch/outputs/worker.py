@@ -19,7 +19,7 @@ MAX_EVENTS = 5000
 
 
 def explain(error: BaseException) -> str:
-    """An error as a short phrase for an alarm's cause."""
+    """Put an error into a short phrase for an alarm's cause."""
     if isinstance(error, EegwatchError):
         return str(error)
     if isinstance(error, OSError) and error.strerror:
@@ -28,15 +28,15 @@ def explain(error: BaseException) -> str:
 
 
 def id_of_test(events: Iterable[Event]) -> int | None:
-    """Of the latest test alarm that begins among these events."""
+    """Return the id of the latest test alarm that begins among these events."""
     begun = (e for e in events if isinstance(e, AlarmEvent) and e.state is AlarmState.ON)
     return max((event.id for event in begun if event.kind is AlarmKind.TEST), default=None)
 
 
 class Worker:
-    """Updates that pile up while the output is busy reach it as one.
+    """An output's thread and queue. Updates that pile up while it is busy are merged into one.
 
-    When the queue is full the oldest samples and the scores go first, and alarms last.
+    When the queue is full, the oldest samples and the scores are dropped first, and alarms last.
     """
 
     def __init__(self, output: Output) -> None:
@@ -60,7 +60,7 @@ class Worker:
         return since is not None and now - since > HANG_SECONDS
 
     def post(self, update: Update) -> None:
-        """Never waits for the output."""
+        """Queue an update without waiting for the output."""
         now = time.monotonic()
         is_calm = self.error is None and self._testing is None and now < self._rests_until
         if is_calm and all(isinstance(event, ScoreEvent) for event in update.events):
@@ -77,7 +77,7 @@ class Worker:
             self._changed.notify_all()
 
     def wait_for_room(self, timeout: float) -> bool:
-        """Whether the queue is, or becomes, so short that the next update will lose nothing."""
+        """Wait until the queue is too short to lose the next update, and return whether it is."""
         with self._changed:
             return self._changed.wait_for(
                 lambda: (

@@ -1,4 +1,4 @@
-"""What a remote unit hears of its monitor, whichever way it comes."""
+"""The monitor's state as a remote unit receives it, from the page's API or over MQTT."""
 
 import json
 import math
@@ -32,16 +32,16 @@ class Feed(Protocol):
     def open(self) -> None: ...
 
     def latest(self) -> News:
-        """Raises `InputError` if the address is plainly wrong."""
+        """Return the latest news. It raises `InputError` if the address is plainly wrong."""
 
     def ask(self, action: str) -> None:
-        """Now or never: an acknowledgement that came late would answer some other alarm."""
+        """Send a command once, with no retry: a late acknowledgement could answer a later alarm."""
 
     def close(self) -> None: ...
 
 
 def read_state(payload: bytes | bytearray, now: float) -> tuple[dict[str, Any], Status]:
-    """From the JSON of the page or of MQTT. Raises `ValueError` for anything else."""
+    """Parse the state that the page or MQTT gives. Anything else raises `ValueError`."""
     try:
         state = json.loads(payload)
         return state, _status(state, now)

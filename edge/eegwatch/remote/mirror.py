@@ -32,7 +32,10 @@ _FEED = "the feed"
 
 
 class Mirror:
-    """Its own alarms have negative ids. A mute at the bedside does not reach it."""
+    """Joins the monitor's alarms with the unit's own, which have negative ids.
+
+    A mute at the bedside does not silence the unit.
+    """
 
     def __init__(self, mute_seconds: float, remind_seconds: float, now: float) -> None:
         self.board = AlarmBoard(mute_seconds, remind_seconds, now)
@@ -42,7 +45,7 @@ class Mirror:
         self._heard = self._shown = NOTHING_KNOWN
 
     def acknowledge(self) -> bool:
-        """Answers what it can, and says whether the monitor must be told."""
+        """Answer the unit's own alarms, and return whether the monitor must be told too."""
         self.board.acknowledge()
         if self._lost:
             self._answered_here = self._heard
@@ -88,7 +91,7 @@ class Mirror:
             self.board.end(AlarmKind.NO_DATA, _FEED)
 
     def _as_known(self, alarm: Alarm) -> Alarm:
-        """What was sounding when the monitor fell silent goes on until it is answered here."""
+        """Keep an alarm sounding after the monitor fell silent, until it is answered here."""
         if not self._lost:
             return alarm
         return replace(
@@ -106,7 +109,7 @@ class Mirror:
 
 
 def _changes(before: tuple[Alarm, ...], after: list[Alarm], t: float) -> Iterator[Event]:
-    """Both feeds carry the whole state, so that no missed message can hide an alarm."""
+    """Work out events by comparing whole states, so that no missed message can hide an alarm."""
     earlier = {(alarm.id, alarm.kind): alarm for alarm in before}
 
     def entered(state: AlarmState, alarm: Alarm) -> Event:

@@ -50,7 +50,7 @@ class BrokerFeed:
             return  # if nothing better comes, the silence is an alarm
         if problem := _GONE.get(str(state["state"])):
             self._news = replace(self._news, problem=problem, gone=True)
-        elif message.retain:  # of any age, so it is no sign of life
+        elif message.retain:  # it may be of any age, so it is no sign of life
             self._news = replace(self._news, status=status)
         else:
             self._news = News(status, now)

@@ -27,7 +27,7 @@ _TURN_SECONDS = 0.2
 
 
 class _Presses:
-    """The `Controls` of the unit's button and keys. It takes no lock, for a signal's sake."""
+    """The `Controls` of the unit's button and keys. It takes no lock, so signals may use it."""
 
     def __init__(self) -> None:
         self.waiting: deque[str] = deque(maxlen=16)
@@ -51,7 +51,7 @@ class _Presses:
         self.waiting.append("test")
 
     def mark(self, alarm_id: int, verdict: Verdict | None) -> None:
-        """Only the monitor's page offers this."""
+        """Ignore it, as only the monitor's page offers marks."""
 
 
 def feed_at(url: str, settings: Settings) -> Feed:
@@ -63,7 +63,7 @@ def feed_at(url: str, settings: Settings) -> Feed:
 
 
 def listen(feed: Feed, settings: Settings) -> None:
-    """Until a signal stops it."""
+    """Sound this computer's outputs for a monitor elsewhere, until a signal stops it."""
     routes = _routes(settings)
     presses, dispatcher, watchdog = _Presses(), Dispatcher(live=True), Watchdog()
     stopped: list[bool] = []
@@ -99,7 +99,9 @@ def _routes(settings: Settings) -> list[Route]:
     keys = keyboard_is_ours()
     panel = StatusPanel(keys) if stdout_is_terminal() and not settings.json else None
     routes.append(Route(Console(settings.json, False, panel, lambda _: None), OutputRole.PRINT))
-    return routes + [Route(Keys(), OutputRole.ASIDE)] * keys
+    if keys:
+        routes.append(Route(Keys(), OutputRole.ASIDE))
+    return routes
 
 
 def _obey(press: str, mirror: Mirror, feed: Feed) -> None:

@@ -21,7 +21,7 @@ _LATEST_TIME = 2**33  # seconds since 1970; the calendar cannot show much later 
 
 
 class BatteryWatch:
-    """`follow` runs in the loop, and does no I/O. As an output, it saves the forecast's memory.
+    """Runs the forecast in the loop, without I/O. As an output, it saves the forecast's memory.
 
     A file that cannot be read or written costs at most a repeated message, so it is no fault.
     """

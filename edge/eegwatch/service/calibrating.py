@@ -19,7 +19,7 @@ _PATIENCE_SECONDS = 10.0
 
 
 def capture_baseline(source: Source, seconds: float) -> Baseline:
-    """The start of the signal, once it is known to make a baseline for the shipped model."""
+    """Take a baseline from the start of the signal, if that suits the shipped driver model."""
     if not calibration.FEWEST_SECONDS <= seconds <= LONGEST_SECONDS:
         raise InputError(
             f"--duration must be from {calibration.FEWEST_SECONDS} to {LONGEST_SECONDS} s."

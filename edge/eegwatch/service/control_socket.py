@@ -27,8 +27,8 @@ _CREDENTIALS = struct.Struct("iII")  # process, user, group
 _NOT_ALLOWED = "The running monitor belongs to another user. Try again with sudo."
 
 
-class Hatch:
-    """An output. To connect is to ask for a test; the answer is one JSON object."""
+class ControlSocket:
+    """An output that starts a test alarm for each connection, and replies with one JSON object."""
 
     name = "command line"
     rest_seconds = 60.0
@@ -45,7 +45,9 @@ class Hatch:
             self._listener.bind(self._address)
             self._listener.listen()
             arguments = (all_controls(controls),)
-            threading.Thread(target=self._accept, args=arguments, name="hatch", daemon=True).start()
+            threading.Thread(
+                target=self._accept, args=arguments, name="control", daemon=True
+            ).start()
 
     def deliver(self, update: Update) -> None:
         asking, status = self._asking, update.status
@@ -78,7 +80,10 @@ class Hatch:
 
 
 def ask_for_test(config: Path) -> tuple[list[OutputTestEvent], bool] | None:
-    """The results, and whether any output can wake someone. None if no such monitor is running."""
+    """Ask the running monitor for a test alarm, or return None if none runs on this file.
+
+    Returns the outputs' results, and whether any of them can wake someone.
+    """
     with socket.socket(socket.AF_UNIX) as channel:
         channel.settimeout(3 * TEST_PATIENCE_SECONDS)
         if sys.platform != "linux" or channel.connect_ex(_address(config)):

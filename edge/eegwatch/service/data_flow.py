@@ -3,8 +3,7 @@
 import numpy as np
 
 from eegwatch.alarms.link import LinkWatch
-from eegwatch.events import ConditionEvent
-from eegwatch.samples import RATE, TICK, SampleBlock
+from eegwatch.samples import RATE, SampleBlock
 from eegwatch.service.settings import Settings
 from eegwatch.sources.base import Source
 
@@ -23,17 +22,13 @@ class DataFlow:
         self._why_silent = _SILENCE
         self._rate_advice = "; check --rate" if settings.rate else ""
         self._told_of_playback = False
-        self._lost = np.zeros(RATE, bool)  # of the latest block, and of the second before it
-        self._samples = 0
         self.lost_samples = 0
-        #: The core cannot see, because samples are missing altogether.
+        #: Whether the core reports a `GapCondition`.
         self.in_gap = False
 
     def add(self, block: SampleBlock, now: float) -> None:
         lost = int(np.count_nonzero(block.lost))
-        self._samples = block.stop
         self.lost_samples += lost
-        self._lost = np.concatenate([self._lost[-RATE:], block.lost])
         if self._link is not None and lost < block.length:
             self._link.arrived(block.stop, now)
 
@@ -45,18 +40,6 @@ class DataFlow:
             return self._why_silent
         self._why_silent = _SILENCE
         return _GAP if self.in_gap else None
-
-    def is_gap(self, event: ConditionEvent) -> bool:
-        """Whether a whole tick of the second before it is missing."""
-        stop = len(self._lost) - (self._samples - round(event.t * RATE))
-        return event.active and bool(
-            self._lost[stop - RATE : stop].reshape(-1, TICK).all(axis=1).any()
-        )
-
-    def gap_is_unjudged(self) -> bool:
-        """Whether lost samples reach into the tick that the core has yet to see."""
-        waiting = self._samples % TICK
-        return bool(waiting and self._lost[-waiting])
 
     def wrong_rate(self) -> str | None:
         """Return what is wrong with the sample rate, if anything."""

@@ -1,5 +1,6 @@
 """Makes the core for a run. The model, and not a flag, decides what is being watched for."""
 
+from contextlib import suppress
 from functools import lru_cache
 
 from eegwatch.channels.places import beside_the_eyes, occipital
@@ -44,13 +45,22 @@ def make_monitor(montage: Montage, settings: Settings) -> Monitor:
         )
     elif rule.eyes_closed and not occipital(montage.channels).any():
         _warn_of_no_occipital(montage, generation_of(model.recipe))
+    return core_for(montage, model, settings)
+
+
+def core_for(montage: Montage, model: Model, settings: Settings) -> Monitor:
+    """Make the core for a checked model, with all that earlier runs left for it."""
     core = MonitorSettings(
         model=model,
         baseline=settings.baseline,
         sensitivity=settings.sensitivity,
         background=settings.background,
     )
-    return Monitor(montage, core)
+    monitor = Monitor(montage, core)
+    if settings.core_memory:
+        with suppress(KeyError, TypeError, ValueError):  # if that is damaged, it starts cold
+            monitor.recall(settings.core_memory)
+    return monitor
 
 
 def _warn_of_no_occipital(montage: Montage, generation: Generation) -> None:

@@ -6,12 +6,12 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from eegwatch.alarms.link import Pulse
+from eegwatch.alarms.link import FreezeDetector
 from eegwatch.core import Monitor
 from eegwatch.errors import EegwatchError, EegwatchWarning
 from eegwatch.events import Profile, SummaryEvent
@@ -113,9 +113,6 @@ def _prepare_core(
     if calibrates(monitor) and (path := baseline_path(source, settings)):
         monitor, settings = with_stored_baseline(monitor, source, settings, path)
         stores.append(BaselineFile(path, lambda: watch().baseline_to_store))
-    if settings.core_memory:
-        with suppress(KeyError, TypeError, ValueError):  # it then starts cold
-            monitor.recall(settings.core_memory)
     if folder and monitor.background is not None:
         stores.append(BackgroundFile(folder, lambda: monitor.background))
     return monitor, settings, [Route(store, OutputRole.ASIDE) for store in stores]
@@ -145,7 +142,7 @@ class _Loop:
         self._requests = requests
         self._only_stdout = only_stdout
         self._watchdog = Watchdog()
-        self._pulse = Pulse() if source.live or settings.speed else None
+        self._freezes = FreezeDetector() if source.live or settings.speed else None
         self._failure: EegwatchError | None = None
 
     def run(self) -> SummaryEvent:
@@ -165,7 +162,7 @@ class _Loop:
             raise self._failure
         if self._watch.restarting and not self._requests.stopping:
             raise RestartRequested("The monitor was asked to start again.")
-        error = self._dispatcher.stdout_error  # a reader that has seen enough is no fault
+        error = self._dispatcher.stdout_error  # a closed pipe, as to `head`, is no fault
         if error is not None and not isinstance(error, BrokenPipeError):
             raise EegwatchError(f"Standard output could not be written: {explain(error)}.")
         return summary
@@ -184,7 +181,7 @@ class _Loop:
 
     def _step(self, block: SampleBlock | None) -> None:
         watch, now = self._watch, time.monotonic()
-        if self._pulse is not None and (pause := self._pulse.beat()):
+        if self._freezes is not None and (pause := self._freezes.beat()):
             watch.was_frozen(pause, now)
         # Requests go first: a press answers what was sounding, not what this block brings.
         watch.serve(self._requests)

@@ -17,7 +17,7 @@ _STEP_SECONDS = 0.1
 
 
 def rehearse(settings: Settings) -> list[OutputTestEvent]:
-    """Sounds until the alarm is acknowledged or over, and every output has reported."""
+    """Sound a test alarm until it is answered or over, and return each output's result."""
     routes = [*waking_routes(settings), *mqtt_routes(settings)]
     if not any(route.role.wakes for route in routes):
         raise InputError(CANNOT_WAKE)

@@ -17,7 +17,7 @@ from eegwatch.outputs.sound.gpio import Gpio
 from eegwatch.outputs.terminal.console import Console
 from eegwatch.outputs.terminal.keys import Keys, keyboard_is_ours
 from eegwatch.outputs.terminal.status_line import StatusPanel, stdout_is_terminal
-from eegwatch.service.control_socket import Hatch
+from eegwatch.service.control_socket import ControlSocket
 from eegwatch.service.persistence.keeper import StoreKeeper
 from eegwatch.service.persistence.latch import Latch
 from eegwatch.service.settings import Settings
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 
 class Outputs:
-    """`routes` are in the order in which they should get an alarm."""
+    """A run's outputs. `routes` are in the order in which they should get an alarm."""
 
     def __init__(
         self,
@@ -41,7 +41,7 @@ class Outputs:
         page: "WebOutput | None" = None,
         model: bytes | None = None,
     ) -> None:
-        """`page` is used in place of a new one. `model` is the file to keep with a recording."""
+        """Build them. `page` replaces a new one, and `model` is kept with a recording."""
         self._token = settings.web_token or os.environ.get("EEGWATCH_WEB_TOKEN") or None
         self._web, self._web_url = page, settings.web_url
         self._recorder: Recorder | None = None
@@ -57,7 +57,7 @@ class Outputs:
             self.keeper = StoreKeeper(Store(folder), latch, remembering)
             self.routes.append(Route(self.keeper, OutputRole.STORE))
         if settings.config is not None and source.live and sys.platform == "linux":
-            self.routes.append(Route(Hatch(settings.config), OutputRole.ASIDE))
+            self.routes.append(Route(ControlSocket(settings.config), OutputRole.ASIDE))
         # A replay that is piped leaves the keyboard to the pager.
         keys = keyboard_is_ours() and (source.live or stdout_is_terminal())
         panel = StatusPanel(keys) if stdout_is_terminal() and not settings.json else None
@@ -71,11 +71,11 @@ class Outputs:
         return self._recorder.run_name if self._recorder else f"unrecorded_{secrets.token_hex(4)}"
 
     def announce_page(self) -> str | None:
-        """Where the page is, once it is open. A notice is logged, so it holds no token."""
+        """Return a notice of the open page's address. It is logged, so it holds no token."""
         if self._web is None:
             return None
         address, _, query = self._web.url.partition("?")
-        if query and self._token is None:  # made for this run, so it can be learnt nowhere else
+        if query and self._token is None:  # a token made for this run is shown only here
             print(f"Open {self._web.url}", file=sys.stderr, flush=True)
         return f"The page is at {address}{'?token=YOUR_TOKEN' if query else ''}"
 
@@ -106,7 +106,7 @@ def waking_routes(
     announce_stop: bool = False,
     page_url: Callable[[], str | None] = lambda: None,
 ) -> list[Route]:
-    """The pins, the speaker, the phones and the command, none of which needs a source."""
+    """Build the outputs that can wake someone: pins, speaker, phones and command."""
     routes = []
     if pins := settings.gpio:
         routes.append(

@@ -10,6 +10,7 @@ from eegwatch.alarms.held import HeldSeizures
 from eegwatch.alarms.status import BLINDING, Memory, Status
 from eegwatch.core import Monitor
 from eegwatch.core.baseline.stored import Baseline
+from eegwatch.core.signal.coverage import GapCondition
 from eegwatch.events import (
     AlarmKind,
     CalibrationEvent,
@@ -236,11 +237,15 @@ class Watch:
         )
 
     def _remember(self, events: Sequence[Event], now: float) -> Memory:
+        """Return what the next run needs. It is renewed seldom, as each new one is written."""
         alarms, memory = self.board.alarms, self._memory
+        core = {} if self.halted else self._monitor.memory(with_contact=False)
         has_news = any(not isinstance(e, ScoreEvent | ClassEvent | QualityEvent) for e in events)
-        patience = _MEMORY_SECONDS if alarms else _IDLE_MEMORY_SECONDS
-        if memory is not None and not has_news and now - memory.taken_at < patience:
-            return memory
+        if memory is not None and not has_news:
+            patience = _MEMORY_SECONDS if alarms else _IDLE_MEMORY_SECONDS
+            is_same = bool(core.get("good_eeg")) == bool(memory.core.get("good_eeg"))
+            if is_same and now - memory.taken_at < patience:
+                return memory
         channels = tuple(sorted(self._seizure_channels))
         checkpoint = replace(self.board.checkpoint(), seizure_channels=channels)
         # A new run measures the wearer's contact levels afresh, unless it would then take them
@@ -248,7 +253,8 @@ class Watch:
         is_unusual = self.board.in_standby or any(
             alarm.active and alarm.kind in (AlarmKind.SEIZURE, *BLINDING) for alarm in alarms
         )
-        core = {} if self.halted else self._monitor.memory(with_contact=is_unusual)
+        if is_unusual and not self.halted:
+            core = self._monitor.memory()
         self._memory = Memory(now, checkpoint, core)
         return self._memory
 
@@ -259,9 +265,7 @@ class Watch:
     def _follow(self, event: Event, now: float) -> None:
         status = self._status
         match event:
-            case ConditionEvent(kind=AlarmKind.POOR_SIGNAL) if self._flow.in_gap or self._is_gap(
-                event
-            ):
+            case GapCondition():
                 # One fault, one alarm: the samples that an outage cost are part of its `no_data`.
                 self._flow.in_gap = event.active
                 self._check_data(now)
@@ -319,9 +323,6 @@ class Watch:
                 cause = f"calibration: {event.reason}"
                 self.events += self.board.begin(AlarmKind.SYSTEM, _BASELINE, cause)
 
-    def _is_gap(self, event: ConditionEvent) -> bool:
-        return self._flow.is_gap(event) and Quality.LOSS in self._status.quality.values()
-
     def _check_held_seizures(self) -> None:
         """Raise an alarm when one is out of sight, which the core cannot know."""
         alarms = self.board.alarms
@@ -342,7 +343,7 @@ class Watch:
     def _check_data(self, now: float) -> None:
         if cause := self._flow.why_no_data(now):
             self.events += self.board.begin(AlarmKind.NO_DATA, _LINK, cause)
-        elif not self._flow.gap_is_unjudged():
+        elif self.halted or not self._monitor.gap_is_pending:
             self.events += self.board.end(AlarmKind.NO_DATA, _LINK)
 
     def _check_link(self, now: float) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from eegwatch.alarms.link import since_boot
 from eegwatch.events import Event
 
-#: The event log gets a clock line this often, so that its silence is never in doubt for longer.
+#: The event log gets a clock line this often, so a longer silence in it means a gap.
 BEAT_SECONDS = 60
 #: Signal that took less than this share of its own length to come was played at speed.
 REAL_TIME = 0.8
@@ -18,7 +18,7 @@ _SMALLEST_STEP = 0.5  # seconds
 
 @dataclass(frozen=True)
 class ClockEvent(Event):
-    """Only in the event log. The clock was just set forward by `step` seconds."""
+    """A line of the event log that dates the signal. `step` is how far the clock was just set."""
 
     name = "clock"
     t: float
@@ -37,7 +37,7 @@ def time_of_signal(started: datetime, now: datetime, t_now: float, t: float) -> 
 
 
 class SteadyClock:
-    """Follows a step of the system's clock only in `catch_up`, so each is logged in its place."""
+    """The time of day. It follows a step of the system's clock only in `catch_up`, which tells."""
 
     def __init__(self) -> None:
         self._ahead = time.time() - since_boot()
@@ -56,7 +56,7 @@ class SteadyClock:
         return datetime.fromtimestamp(since_boot() + self._ahead).astimezone()
 
     def catch_up(self) -> float:
-        """By how many seconds the system's clock has been set forward since the last call."""
+        """Return the seconds by which the system's clock was set forward since the last call."""
         before, wall, after = since_boot(), time.time(), since_boot()
         step = round(wall - after - self._ahead, 3)
         if abs(step) < _SMALLEST_STEP + (after - before):  # we may be held up between the readings

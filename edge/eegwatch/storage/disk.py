@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 def append(descriptor: int, data: bytes, sync: bool = False) -> None:
-    """All of `data`, or none of it."""
+    """Append all of `data` to a file, or none of it."""
     size = os.lseek(descriptor, 0, os.SEEK_END)
     try:
         while data:
@@ -20,7 +20,7 @@ def append(descriptor: int, data: bytes, sync: bool = False) -> None:
 
 
 def write_whole(path: Path, data: bytes) -> None:
-    """The file appears complete or not at all."""
+    """Replace a file atomically: it appears complete or not at all."""
     draft = path.with_name(f".draft.{path.name}.part")
     try:
         with draft.open("wb") as file:

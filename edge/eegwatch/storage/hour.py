@@ -27,7 +27,7 @@ _MAX_WAITING_NOTES = 200
 
 
 def lost_block(start: int, length: int, hold: Counts) -> SampleBlock:
-    """Samples that were not recorded; `hold` is one column of the last that was."""
+    """Make a block of lost samples, which all repeat the one column in `hold`."""
     counts = np.repeat(hold, length, axis=1)
     return SampleBlock(start, counts, np.ones(length, bool), np.zeros(counts.shape, bool))
 
@@ -71,7 +71,7 @@ def _timekeeper(index: int) -> bytes:
 
 
 class HourFile:
-    """Seconds that could not be written, as on a full disk, are filled in later as lost."""
+    """One hour's file. Seconds that could not be written are filled in later as lost."""
 
     def __init__(self, path: Path, header: RecordedHeader, start: int) -> None:
         self._path = path
@@ -82,16 +82,16 @@ class HourFile:
         self._notes: deque[tuple[int, bytes]] = deque(maxlen=_MAX_WAITING_NOTES)
         self._free = 0  # bytes left for annotations in the last data record
         self._gap: tuple[int, int] | None = None  # the one that may still grow
-        self._counted = 0  # the records that the header owns to
+        self._counted = 0  # the records that the header counts
 
     def annotate(self, sample: int, text: str, length: int = 0) -> None:
-        """It is written as soon as the file reaches that sample."""
+        """Queue an annotation, to be written as soon as the file reaches that sample."""
         duration = f"\x15{length / RATE:.3f}" if length else ""
         onset = max(0, sample - self._start) / RATE
         self._notes.append((sample, f"+{onset:.3f}{duration}\x14{text}\x14\0".encode()))
 
     def write(self, second: SampleBlock) -> None:
-        """A whole second, or the run's last samples."""
+        """Append a whole second, or the run's last samples."""
         if self._records and not self._path.exists():
             self._records = self._counted = 0
         while self._stop < second.start:

@@ -24,7 +24,7 @@ class RunFiles:
 
     @classmethod
     def all_in(cls, folder: Path) -> list[Self]:
-        """Oldest first."""
+        """List a folder's runs, the oldest first."""
         found = sorted({(int(match["number"]), match["run"]) for match in _matches(folder)})
         return [cls(folder, name) for _, name in found]
 
@@ -62,7 +62,7 @@ class RunFiles:
         return self.folder / f"{self.name}.hour{hour:04}.scores.jsonl"
 
     def hours(self) -> list[int]:
-        """Those with signal or scores."""
+        """List the hours that have signal or scores."""
         ours = _matches(self.folder, f"{self.name}.")
         return sorted({int(match["hour"]) for match in ours if match["hour"]})
 

@@ -26,7 +26,7 @@ _NUMBERS = {"log": "format", "summary": "seconds", "entry": "id", "removal": "id
 
 
 class Log:
-    """The file is opened anew for each write, so one that was removed comes back."""
+    """Appends events to a file. It is opened for each write, so one that was removed comes back."""
 
     def __init__(self, path: Path, about: Entry | None = None) -> None:
         self.path = path
@@ -44,7 +44,7 @@ class Log:
         return self._waiting.has_dropped
 
     def was_removed(self) -> bool:
-        """True once for each time that the file has gone, or been emptied."""
+        """Return True once each time that the file has been removed or emptied."""
         if self._exists and not (self.path.is_file() and self.path.stat().st_size):
             self._exists = False
             return True
@@ -61,7 +61,7 @@ class Log:
         self._waiting.add(event, json.dumps({**event.to_json(), "time": stamp(time)}) + "\n")
 
     def flush(self, sync: bool) -> None:
-        """If it raises, the lines still wait, for the next call."""
+        """Write the waiting lines. If that fails, they wait for the next call."""
         if self._waiting:
             append_lines(self.path, self.about, "".join(self._waiting.items()), sync)
             self._waiting.clear()
@@ -69,7 +69,7 @@ class Log:
 
 
 def append_lines(path: Path, about: Entry, lines: str, sync: bool) -> None:
-    """All of them, or none. A new file first gets its heading."""
+    """Append all of the lines, or none. A new file first gets its heading."""
     descriptor = os.open(path, os.O_RDWR | os.O_APPEND | os.O_CREAT, 0o666)
     try:
         size = os.fstat(descriptor).st_size
@@ -85,7 +85,7 @@ def append_lines(path: Path, about: Entry, lines: str, sync: bool) -> None:
 
 
 def read_log(path: Path) -> Iterator[Entry]:
-    """Every line that can be read, the heading included. A missing file has none."""
+    """Yield every line that can be read, the heading included. A missing file has none."""
     for number, entry in read_lines(path):
         if entry is not None:
             yield entry
@@ -95,7 +95,7 @@ def read_log(path: Path) -> Iterator[Entry]:
 
 
 def read_lines(path: Path) -> Iterator[tuple[int, Entry | None]]:
-    """Each line with its number. A damaged one is None."""
+    """Yield each line with its number, and None in place of a damaged one."""
     if not path.is_file():
         return
     with path.open("rb") as file:
@@ -113,7 +113,7 @@ def read_lines(path: Path) -> Iterator[tuple[int, Entry | None]]:
 
 
 def seconds_of(entry: Mapping[str, Any]) -> float:
-    """A line's `t`. A summary has the run's length in its place."""
+    """Return a line's `t`, or for a summary the run's length."""
     return float(entry["seconds" if entry["event"] == "summary" else "t"])
 
 

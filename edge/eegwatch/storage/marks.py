@@ -15,7 +15,7 @@ _LEAD = 10.0
 
 
 class MarkedSpan(NamedTuple):
-    """In seconds of the run's signal."""
+    """A stretch of a run's signal, in seconds."""
 
     onset: float
     seconds: float  # 0 for an added seizure whose length nobody gave
@@ -37,7 +37,7 @@ class _Alarm:
 
 
 def marked_spans(run: Run) -> Marks:
-    """An alarm's span is the signal that raised it and kept it up.
+    """Sort a run's seizures by their marks. Each spans the signal that raised and kept its alarm.
 
     A seizure that was added where an unmarked alarm already stands marks that alarm as real.
     """
@@ -71,7 +71,7 @@ def marked_spans(run: Run) -> Marks:
 
 
 def added_seizures(run: Run, store: Store | None = None) -> list[tuple[float, float]]:
-    """From and to which `t`. Those of the folder's other runs lie outside this one's signal."""
+    """Return the start and end in `t` of each diary seizure. Many lie outside this run's signal."""
     entries = reversed((store or read_store(run.folder, only=())).entries())
     seizures = [e.entry for e in entries if e.entry.seizure and e.verdict is not Verdict.FALSE]
     if not seizures:

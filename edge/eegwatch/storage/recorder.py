@@ -45,7 +45,7 @@ _FULL = (errno.ENOSPC, errno.EDQUOT)
 
 
 class Recorder:
-    """Events, signal and scores are written apart, so that each goes on if another cannot."""
+    """Writes events, signal and scores independently, so that each goes on if another cannot."""
 
     name = "recording"
 
@@ -58,12 +58,12 @@ class Recorder:
         about: Entry,
         model: bytes | None = None,
     ) -> None:
-        """`about` is what else the log's heading says of the run. `model` is kept by its hash."""
+        """Prepare a run. `about` is added to the log's heading, and `model` is kept by its hash."""
         self._folder = folder
         self._limit = megabytes * 1e6
         self._clock = SteadyClock()
-        self._now = self._clock.now()  # of the update in hand,
-        self._t = 0.0  # and its seconds of signal
+        self._now = self._clock.now()  # when the latest update came
+        self._t = 0.0  # its seconds of signal
         self._beat = self._now, self._t
         self._header = RecordedHeader(montage, profile, self._now)
         self._starts: dict[int, datetime] = {}  # of each hour's file
@@ -165,7 +165,7 @@ class Recorder:
         self._has_folder = True
 
     def _follow_clock(self) -> None:
-        """When the clock is set, all that this run has dated so far moves with it."""
+        """Correct every date of this run if the system's clock has been set."""
         seconds = self._clock.catch_up()
         self._now = self._clock.now()
         if not seconds:
@@ -208,7 +208,7 @@ class Recorder:
         self._flush_events()
 
     def _flush_events(self) -> None:
-        """While events wait in memory, a marker on the disk says that the log is not whole."""
+        """Write the waiting events. While that fails, a marker file says the log is not whole."""
         was_behind = "events" in self._faults
         with self._attempt("events"):
             self._log.flush(sync=True)
@@ -219,7 +219,7 @@ class Recorder:
                 self._files.incomplete.unlink(missing_ok=True)
 
     def _mark_earlier_run(self, mark: MarkEvent) -> None:
-        """The mark belongs with the signal that raised the alarm, if this folder has it."""
+        """Log a mark in the run that raised its alarm, if this folder has that run."""
         with suppress(OSError, EegwatchError):  # the store has it too
             if found := log_of_alarm(self._files, mark.id):
                 log, t = found
@@ -285,7 +285,7 @@ class Recorder:
 
     @contextmanager
     def _attempt(self, job: str) -> Iterator[None]:
-        """A job's fault lasts until the same job succeeds."""
+        """Run one job, and keep its fault until the same job succeeds."""
         try:
             yield
         except OSError as error:

@@ -66,27 +66,28 @@ class Run:
         return {hour: path for hour, path in paths.items() if path.is_file()}
 
     def events(self) -> Iterator[Entry]:
-        """In order of `t`, each with its wall-clock `time`. After a crash there is no summary.
+        """Yield the events in order of `t`, each with its `time`. After a crash there is no
+        summary.
 
-        They are read as they are asked for, as a run may have lasted for months.
+        They are read lazily, as a run may have lasted for months.
         """
         return (entry for entry in self.lines() if entry["event"] != "clock")
 
     def lines(self) -> Iterator[Entry]:
-        """The events, and among them the recorder's own clock lines."""
+        """Yield the events together with the recorder's own clock lines."""
         scores = _entries(map(self._files.scores, self._files.hours()))
         others = _entries([self._files.log])
         return heapq.merge(scores, others, key=lambda entry: entry.get("t", math.inf))
 
     def timing(self) -> Timing:
-        """From the event log alone, which is quick to read."""
+        """Work out the run's timing from the event log alone, which is quick to read."""
         readings = Readings(self.started)
         for entry in _entries([self._files.log]):
             readings.add(entry)
         return Timing(readings)
 
     def unlogged(self) -> list[tuple[float, float]]:
-        """From and to which `t` the event log is missing or damaged, so alarms may be too."""
+        """Return the spans of `t` where the log is missing or damaged, and so may lack alarms."""
         spans, t, in_doubt, silence = [], 0.0, True, math.inf
         for _, entry in read_lines(self._files.log):
             if entry is None:
@@ -103,12 +104,12 @@ class Run:
         return [*spans, (t if in_doubt or self.incomplete else t + silence, math.inf)]
 
     def source(self) -> Source:
-        """The recorded samples, with their lost and lead-off marks. A removed hour is lost."""
+        """Open the recorded samples, with their marks of loss. A removed hour reads as lost."""
         return RecordedSource(self.signal_files, self.montage, f"{self._files.folder / self.name}")
 
 
 def list_runs(folder: Path | str) -> list[Run]:
-    """Oldest first; none if it is not a record folder."""
+    """List a record folder's runs, the oldest first. Any other folder has none."""
     runs = []
     for files in RunFiles.all_in(Path(folder)):
         if run := read_run(files):
@@ -124,7 +125,7 @@ def read_run(files: RunFiles) -> Run | None:
 
 
 def names_runs(path: Path) -> bool:
-    """A folder stands for all of its runs, and an event log for its own."""
+    """Return whether the path stands for runs: a folder for all, or an event log for its own."""
     return path.is_dir() or path.name.endswith(".events.jsonl")
 
 
@@ -147,7 +148,7 @@ def mark_alarm(run: Run, alarm_id: int, verdict: Verdict | None) -> None:
 
 
 def log_of_alarm(files: RunFiles, alarm_id: int) -> tuple[Log, float] | None:
-    """The log of the run that raised an alarm, and its last `t`. A restored one is traced back."""
+    """Return the log of the run that first raised an alarm, and that log's last `t`."""
     runs = RunFiles.all_in(files.folder)
     for run in reversed(runs[: runs.index(files) + 1] if files in runs else runs):
         kinds = {entry["event"] for entry in read_log(run.log) if entry.get("id") == alarm_id}
@@ -158,7 +159,7 @@ def log_of_alarm(files: RunFiles, alarm_id: int) -> tuple[Log, float] | None:
 
 
 def _entries(paths: Iterable[Path]) -> Iterator[Entry]:
-    """Without headings. The summary comes last, also where marks were added after it."""
+    """Yield the lines without headings, and the summary last, even if marks were added after it."""
     summaries = []
     for path in paths:
         for entry in read_log(path):

@@ -31,10 +31,10 @@ _Indices = NDArray[np.intp]
 
 
 class Readings:
-    """The two times of each line of a run. Its start is the first, and has the index 0."""
+    """The `t` and the clock time of each line of a run's log. Index 0 is the run's start."""
 
     def __init__(self, started: datetime | None) -> None:
-        """`started` already allows for the steps of the clock that the log names."""
+        """Begin at `started`, which already allows for the clock steps that the log names."""
         self.started = started
         self.t = array("d", [0.0])
         self.stamps = array("d", [0.0])  # seconds after `started`; none in a replay's lines
@@ -46,7 +46,7 @@ class Readings:
         self._has_start = False
 
     def add(self, entry: Mapping[str, Any]) -> int:
-        """Returns the line's index."""
+        """Take in a line, and return its index."""
         event, index = entry["event"], len(self.t)
         self._has_start |= event == "start"
         if event in ("start", "mark"):  # a mark may have been added days later
@@ -73,7 +73,7 @@ class Readings:
 
 
 class Timing:
-    """Times are by the clock as it was last set. A run at speed is timed by its samples."""
+    """Dates a run's signal, by the clock as it was last set. A run at speed goes by its samples."""
 
     def __init__(self, readings: Readings) -> None:
         #: Of each line.
@@ -108,15 +108,15 @@ class Timing:
         return self._moment(_follow(place, self._known_places, self._known_stamps))
 
     def seconds_between(self, first: int, second: int) -> float:
-        """By the clock, from one line to another."""
+        """Return the real seconds from one line to another."""
         return float(self._stamps[second] - self._stamps[first])
 
     def place_before(self, index: int, seconds: float) -> float:
-        """Where the run was, so many seconds of real time before a line was written."""
+        """Return the run's place so many real seconds before a line was written."""
         return self._place_of(self._stamps[index] - seconds)
 
     def signal_at(self, time: datetime) -> float:
-        """The `t` that the run had reached at that time; negative before its start."""
+        """Return the `t` that the run had reached at that time; negative before its start."""
         assert self._origin is not None
         t = self._place_of((time - self._origin).total_seconds())
         for at, seconds in self.pauses:
@@ -124,7 +124,7 @@ class Timing:
         return t
 
     def local(self, time: datetime) -> datetime:
-        """In the time zone that the monitor then had."""
+        """Convert a time to the zone that the monitor then had."""
         if self._origin is None or self._origin.tzinfo is None:
             return time
         stamp = (time - self._origin).total_seconds()
@@ -142,7 +142,7 @@ class Timing:
         self.step += float(step)
 
     def _find_pace(self) -> float:
-        """Real seconds for one of signal, and at most 1. A few pauses or steps do not sway it."""
+        """Return the real seconds for one of signal, at most 1. Pauses do not sway a median."""
         # Of lines that were written together, the last is the least late.
         lines = np.union1d(0, np.flatnonzero(np.diff(self._stamps, append=np.inf)))
         lines = lines[np.unique(np.searchsorted(self.t[lines], np.linspace(0, self.t[-1], 12)))]
@@ -150,7 +150,7 @@ class Timing:
         return min(float(np.median(paces)), 1.0) if len(paces) else 1.0
 
     def _find_prompt_lines(self) -> _Indices:
-        """A stamp can be late but never early, so a later line gives away a late one."""
+        """Find the lines that were written on time. A late one shows as later lines lag less."""
         fresh = np.diff(self.t, prepend=-1) > 0
         fresh[-1] = True
         delays = np.where(fresh, self._stamps - (self._pace - _DRIFT) * self.t, np.inf)
@@ -158,7 +158,7 @@ class Timing:
         return np.flatnonzero(delays <= least_from_here + _JITTER)
 
     def _explain_jumps(self, prompt: _Indices, readings: Readings) -> None:
-        """Where the clock got ahead of the signal for good, either `t` paused or it was set."""
+        """Explain each lasting jump of the clock ahead of `t` as a pause or a clock step."""
         spans = np.diff(self.t[prompt])
         jumps = np.diff(self._stamps[prompt]) - self._pace * spans
         for which in np.flatnonzero(jumps > _SHORTEST_PAUSE + _DRIFT * spans):
@@ -184,5 +184,5 @@ class Timing:
 
 
 def _follow(x: float, xs: Floats, ys: Floats) -> float:
-    """Interpolates, and beyond the ends goes on second for second."""
+    """Interpolate, and extrapolate beyond the ends at one second a second."""
     return float(np.interp(x, xs, ys) + min(x - xs[0], 0) + max(x - xs[-1], 0))

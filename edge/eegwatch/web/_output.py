@@ -9,7 +9,8 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 from eegwatch.errors import EegwatchError, EegwatchWarning, InputError
-from eegwatch.outputs.base import Controls, Update, all_controls
+from eegwatch.legacy.stand_ins import all_controls
+from eegwatch.outputs.base import Controls, Update
 from eegwatch.storage.layout import RunFiles
 from eegwatch.web._guard import Guard
 from eegwatch.web._live import Live

@@ -99,7 +99,7 @@ def test_closing_complains_only_of_events_that_were_not_sent(mosquitto):
 
 
 def test_two_monitors_with_one_topic_are_a_fault(mosquitto, monkeypatch):
-    monkeypatch.setattr("eegwatch.outputs.mqtt.output._RESTLESS_DROPS", 2)
+    monkeypatch.setattr("eegwatch.outputs.mqtt.output._FLAPPING_DROPS", 2)
     mosquitto.start()
     with opened(Broker.at(mosquitto.url)) as first, opened(Broker.at(mosquitto.url)):
         assert wait_until(lambda: "has the same topic" in problem(first), "the fault")

@@ -5,7 +5,7 @@ from datetime import datetime
 from types import SimpleNamespace
 
 from eegwatch.outputs.phone.outbox import Failure, Trouble, outboxes_for
-from eegwatch.outputs.phone.pushes import Caller
+from eegwatch.outputs.phone.pushes import PushSchedule
 
 NTFY = SimpleNamespace(limited_messages=1, repeats_refused=True)
 DAILY_LIMIT = 250
@@ -41,15 +41,15 @@ class Phones:
 
     def __init__(self, server, clock, first=1, second=1, recipient=NTFY):
         self._server, self._clock, self._first = server, clock, first
-        self._caller = Caller(repeat_seconds=30, second_after_seconds=120)
+        self._schedule = PushSchedule(repeat_seconds=30, second_after_seconds=120)
         self.outboxes = outboxes_for([recipient] * first, [recipient] * second)
 
     def follow(self, alarms):
         now = self._clock()
-        pushes = self._caller.pushes(alarms, now, NIGHT)
+        pushes = self._schedule.pushes(alarms, now, NIGHT)
         for number, outbox in enumerate(self.outboxes):
             if outbox:
-                outbox.calm(self._caller.is_calling, now)
+                outbox.quieten(self._schedule.is_calling, now)
             for push in pushes:
                 if push.first_list if number < self._first else push.second_list:
                     outbox.post(push)

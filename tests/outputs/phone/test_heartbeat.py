@@ -1,3 +1,4 @@
+import threading
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -9,6 +10,7 @@ from eegwatch.outputs.base import Update
 from eegwatch.outputs.phone.heartbeat import Heartbeat
 from tests.outputs.services import problem
 from tests.outputs.updates import CALM, alarmed
+from tests.support import wait_until
 
 
 @pytest.fixture
@@ -52,3 +54,22 @@ def test_a_failed_call_is_a_fault_until_an_early_retry_succeeds(service, clock):
 def test_a_wrong_address_is_refused_and_not_repeated(url):
     with pytest.raises(ConfigError, match=r"^The heartbeat address must look like https://HOST/P"):
         Heartbeat(url)
+
+
+def test_a_reply_that_drips_is_broken_off_and_the_next_beat_goes_out(service, clock, monkeypatch):
+    output = Heartbeat(f"http://{service.host}/drip", 60)
+    with monkeypatch.context() as impatient:
+        timer = SimpleNamespace(cancel=lambda: None)
+
+        def once_it_drips(_, hang_up):
+            def wait():
+                wait_until(lambda: service.at("/drip"), "the request")
+                hang_up()
+
+            timer.start = threading.Thread(target=wait).start
+            return timer
+
+        impatient.setattr(threading, "Timer", once_it_drips)
+        assert problem(output)
+    clock.now = 10
+    assert not problem(output)

@@ -2,6 +2,8 @@
 
 import logging
 import socket
+import subprocess
+import sys
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
@@ -21,9 +23,9 @@ SECRET = "s3cretT0ken"
 @pytest.fixture(autouse=True)
 def impatient(monkeypatch):
     need_module("apprise")
-    from eegwatch.outputs.phone import line, outbox
+    from eegwatch.outputs.phone import outbox, sender
 
-    monkeypatch.setattr(line, "_POLL_SECONDS", 0.02)
+    monkeypatch.setattr(sender, "_POLL_SECONDS", 0.02)
     for waits in ("_ROUTINE_WAITS", "_URGENT_WAITS"):
         monkeypatch.setattr(outbox, waits, dict.fromkeys(outbox.Trouble, (0.05, 0.05)))
 
@@ -135,13 +137,13 @@ def test_a_service_that_hangs_delays_no_other_and_is_a_fault(service, monkeypatc
         service.wait_for("/slow")
         wait_until(lambda: output.test_results(1)[1][0], "the quick one")
         assert output.test_results(1)[0] == (None, "address 1 (JSON)")
-        monkeypatch.setattr("eegwatch.outputs.phone.line.STUCK_SECONDS", 0)
+        monkeypatch.setattr("eegwatch.outputs.phone.sender.STUCK_SECONDS", 0)
         assert "address 1 (JSON) does not answer" in problem(output, alarmed(AlarmKind.TEST))
 
 
 def test_a_reply_that_drips_gives_way_to_a_seizure(service, monkeypatch):
-    monkeypatch.setattr("eegwatch.outputs.phone.line.STUCK_SECONDS", 600)
-    monkeypatch.setattr("eegwatch.outputs.phone.line._GIVE_WAY_SECONDS", 0)
+    monkeypatch.setattr("eegwatch.outputs.phone.sender.STUCK_SECONDS", 600)
+    monkeypatch.setattr("eegwatch.outputs.phone.sender._GIVE_WAY_SECONDS", 0)
     with opened(f"json://{service.host}/drip?rto=600") as output:
         output.deliver(alarmed(AlarmKind.LEAD_OFF))
         service.wait_for("/drip")
@@ -194,3 +196,18 @@ def test_a_wrong_address_is_named_by_its_place_alone(url):
     with pytest.raises(ConfigError, match="address 2 is not one") as caught:
         Notify(["json://127.0.0.1/a", url])
     assert SECRET not in str(caught.value)
+
+
+def test_the_usual_services_load_no_other_plugin_of_apprise(service):
+    code = f"""
+import sys
+from datetime import datetime
+from eegwatch.outputs.phone.addresses import Address
+from eegwatch.outputs.phone.pushes import stopped
+Address("pover://user@token", "address 2")
+address = Address("ntfy://{service.host}/bed?mode=private", "address 1")
+assert address.send(stopped(datetime.now())) is None
+assert "apprise.plugins.slack" not in sys.modules
+"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+    assert len(service.requests) == 1

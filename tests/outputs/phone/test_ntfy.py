@@ -104,7 +104,7 @@ def test_a_refusal_is_named_for_what_it_is(ntfy, tmp_path):
 
 
 def test_after_a_day_of_flapping_a_seizure_reaches_both_lists(ntfy, monkeypatch):
-    from eegwatch.outputs.phone import line, notify
+    from eegwatch.outputs.phone import notify, sender
 
     class Clock:
         now = 1000.0
@@ -113,12 +113,12 @@ def test_after_a_day_of_flapping_a_seizure_reaches_both_lists(ntfy, monkeypatch)
             return self.now
 
     server, clock = ntfy({"visitor-message-daily-limit": 250}), Clock()
-    for module in (notify, line):
+    for module in (notify, sender):
         monkeypatch.setattr(module, "time", clock)
 
     def live(update, seconds):
         output.deliver(update)
-        for each in output._lines:  # the clock stands still until all that is due has gone
+        for each in output._senders:  # the clock stands still until all that is due has gone
             wait_until(lambda each=each: each.is_idle, "the push")
         clock.now += seconds
 

@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 
 from eegwatch.alarms.status import Alarm
 from eegwatch.events import AlarmKind, Escalation, Priority
-from eegwatch.outputs.phone.pushes import Caller
+from eegwatch.outputs.phone.pushes import PushSchedule
 
 NIGHT = datetime(2026, 3, 1, 3, 12, 0)
 SEIZURE = Alarm(1, AlarmKind.SEIZURE, Priority.HIGH, "the EEG looks like a seizure", 0, 0)
@@ -12,7 +12,7 @@ LOOSE = Alarm(2, AlarmKind.LEAD_OFF, Priority.MEDIUM, "C3 is off", 0, 0)
 
 def pushed(alarms_at, seconds):
     """Each push with its second, given the alarms of each second."""
-    caller = Caller(repeat_seconds=30, second_after_seconds=100)
+    caller = PushSchedule(repeat_seconds=30, second_after_seconds=100)
     return [
         (now, push)
         for now in range(seconds)

@@ -10,7 +10,7 @@ from eegwatch.events import AlarmKind, Escalation, StartEvent
 from eegwatch.outputs.base import Update
 from eegwatch.outputs.sound.sounds import Cue, Sound
 from eegwatch.outputs.sound.speaker import Speaker
-from eegwatch.outputs.sound.tones import BYTES_A_SECOND, RATE, Programme, render
+from eegwatch.outputs.sound.tones import BYTES_A_SECOND, RATE, Playlist, render
 from tests.outputs.services import problem
 from tests.outputs.updates import CALM, Asked, alarmed
 from tests.support import wait_until
@@ -60,14 +60,14 @@ def take(programme, seconds, alarm):
 
 
 def test_an_alarm_repeats_and_a_new_one_waits_out_no_pause():
-    programme = Programme(1.0)
+    programme = Playlist(1.0)
     assert take(programme, 8, (Sound.MEDIUM, 1)) == (render(Sound.MEDIUM) * 2)[: 8 * BYTES_A_SECOND]
     assert render(Sound.MEDIUM).startswith(take(programme, 2, (Sound.MEDIUM, 2)))
     assert not any(take(programme, 9, None))
 
 
 def test_a_cue_gives_way_to_an_alarm_however_short_and_then_plays_once_in_full():
-    programme = Programme(1.0)
+    programme = Playlist(1.0)
     programme.cues.append(Cue.TAKE_A_BREAK)
     take(programme, 0.2, None)
     played = take(programme, 0.05, (Sound.HIGH, 1)) + take(programme, 20, None)

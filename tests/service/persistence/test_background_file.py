@@ -12,6 +12,8 @@ from eegwatch.service.loop import run
 from eegwatch.service.persistence.background_file import NAME, stored_background
 from eegwatch.service.settings import Settings
 from eegwatch.storage import list_runs
+from eegwatch.storage.clock import SteadyClock
+from tests.core.signal.test_contact import jerks
 from tests.core.signals import block_of, during, simulated
 from tests.support import json_lines
 
@@ -58,3 +60,21 @@ def test_one_that_cannot_be_read_is_passed_over_with_a_warning(tmp_path, content
     (tmp_path / NAME).write_bytes(content)
     with pytest.warns(EegwatchWarning, match=r"learnt afresh. It (is damaged|has format 9)"):
         assert stored_background(tmp_path) is None
+
+
+@pytest.mark.parametrize(("rebooted", "alarms"), [(False, 1), (True, 0)])
+def test_a_convulsion_that_a_restart_cuts_in_two_is_found_live_and_in_the_replay(
+    tmp_path, capfd, monkeypatch, rebooted, alarms
+):
+    monkeypatch.setattr("eegwatch.alarms.link.SILENCE_SECONDS", 3600)
+    eeg = simulated(45)
+    eeg[:, during(20, 45)] += jerks(eeg)[:, during(20, 45)]
+    with monkeypatch.context() as before:
+        if rebooted:
+            before.setattr(SteadyClock, "uptime", lambda _: 1e9)
+        scores_of_a_run(eeg[:, during(0, 25)], tmp_path, capfd)
+    scores_of_a_run(eeg[:, during(25, 45)], tmp_path, capfd)
+    second = list_runs(tmp_path)[-1]
+    replayed = detect(tmp_path / f"{second.name}.events.jsonl")
+    assert sum(entry["event"] == "convulsion" for entry in second.events()) == alarms
+    assert sum(event.name == "convulsion" for event in replayed) == alarms

@@ -28,7 +28,7 @@ class Broker:
 
     @classmethod
     def at(cls, url: str) -> Self:
-        """From mqtt[s]://[USER@]HOST[:PORT][/TOPIC]. No message repeats it, for secrecy."""
+        """Parse mqtt[s]://[USER@]HOST[:PORT][/TOPIC]. No error quotes it, as it may be secret."""
         form = "The MQTT address must look like mqtt://HOST or mqtts://USER@HOST:PORT/TOPIC."
         try:
             parts = urlsplit(url.strip() if "://" in url else f"mqtt://{url.strip()}")

@@ -16,7 +16,7 @@ from eegwatch.outputs.mqtt.broker import Broker
 #: A broker gives up on a silent client, and sends its last will, after one and a half of these.
 _KEEPALIVE_SECONDS = 10
 _UNSUPPORTED_VERSION = 0x84
-#: Some old brokers hang up on version 5 without a word. Once may be chance.
+#: Some old brokers hang up on version 5 without a word. One hang-up may be chance.
 _HANG_UPS = 2
 #: OpenSSL's codes for an authority that is unknown (18 to 21), or that fails only the strict checks
 #: of form (78 to 94).
@@ -47,22 +47,22 @@ class BrokerConnection(Client):
         if broker.tls:
             self.tls_set_context(_tls_context(broker))
         self.reconnect_delay_set(1, 4)
-        self.on_connect = self._answer_came
-        self.on_connect_fail = self._attempt_failed
-        self.on_disconnect = self._line_closed
-        self._speak(self._best_version)
+        self.on_connect = self._on_connack
+        self.on_connect_fail = self._on_failure
+        self.on_disconnect = self._on_closed
+        self._use_version(self._best_version)
         self.connect_async(broker.host, broker.port, _KEEPALIVE_SECONDS, clean_start=True)
         self.loop_start()
 
     def topic(self, leaf: str) -> str:
         return f"{self.broker.topic}/{leaf}"
 
-    def _speak(self, version: MQTTProtocolVersion) -> None:
+    def _use_version(self, version: MQTTProtocolVersion) -> None:
         # Paho falls back from 3.1.1 to 3.1 in the same way. A new client would lose the messages
         # that still wait for their confirmation.
         self._protocol = version
 
-    def _answer_came(self, _: Client, __: Any, flags: Any, reason: ReasonCode, ___: Any) -> None:
+    def _on_connack(self, _: Client, __: Any, flags: Any, reason: ReasonCode, ___: Any) -> None:
         self._answered, self._hang_ups = True, 0
         if reason.value == _UNSUPPORTED_VERSION and self.protocol == MQTTProtocolVersion.MQTTv5:
             self._best_version = MQTTProtocolVersion.MQTTv311
@@ -73,7 +73,7 @@ class BrokerConnection(Client):
             self.when_up()
             self.up.set()
 
-    def _attempt_failed(self, *_: Any) -> None:
+    def _on_failure(self, *_: Any) -> None:
         error = sys.exception()  # paho calls this while it handles the error
         if isinstance(error, ssl.SSLCertVerificationError):
             self.problem = f"has a certificate that is not trusted ({error.verify_message})"
@@ -84,14 +84,14 @@ class BrokerConnection(Client):
         else:
             self.problem = "cannot be reached"
 
-    def _line_closed(self, *_: Any) -> None:
+    def _on_closed(self, *_: Any) -> None:
         self._hang_ups += not self._answered
         self._answered = False
         if self._hang_ups >= _HANG_UPS:
             self._hang_ups = 0
-            self._speak(MQTTProtocolVersion.MQTTv311)
+            self._use_version(MQTTProtocolVersion.MQTTv311)
         else:
-            self._speak(self._best_version)
+            self._use_version(self._best_version)
         if self.up.is_set():
             self.problem = "cannot be reached"
             self.when_dropped()

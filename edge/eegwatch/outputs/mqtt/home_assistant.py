@@ -23,7 +23,7 @@ _BUTTONS = {
 
 
 def discovery(identity: str, topic: str) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Each entity's topic and configuration, for the monitor whose topics are below `topic`."""
+    """Yield each entity's discovery topic and configuration, for the monitor below `topic`."""
     state = f"{topic}/state"
     available = {
         "availability_topic": state,

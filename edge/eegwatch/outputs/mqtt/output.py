@@ -32,17 +32,17 @@ GRACE_SECONDS = 2.0
 _RETRY_SECONDS = 5.0
 _MAX_WAITING_EVENTS = 2000
 #: So many drops in so many seconds are a fault, though each is mended at once.
-_RESTLESS_DROPS, _RESTLESS_SECONDS = 3, 30.0
+_FLAPPING_DROPS, _FLAPPING_SECONDS = 3, 30.0
 
 
-class _Letter(NamedTuple):
+class _Message(NamedTuple):
     number: int
     event: Event
     payload: str
 
 
 class Mqtt:
-    """Events wait here while the broker is away, or refuses them."""
+    """Publishes the state and events. Events are queued while the broker is away or refuses."""
 
     name = "MQTT"
 
@@ -53,29 +53,29 @@ class Mqtt:
         self._identity = "eegwatch" + hashlib.sha256(broker.topic.encode()).hexdigest()[:15]
         self._client = BrokerConnection(broker, self._identity)
         self._actions: dict[str, Callable[[], None]] = {}  # by topic
-        self._waiting: Backlog[_Letter] = Backlog(_MAX_WAITING_EVENTS)
+        self._waiting: Backlog[_Message] = Backlog(_MAX_WAITING_EVENTS)
         self._numbers = itertools.count()
-        self._unanswered: dict[int, _Letter | None] = {}  # by message id; None for a state
+        self._unanswered: dict[int, _Message | None] = {}  # by message id; None for a state
         self._answers: deque[tuple[int, ReasonCode]] = deque()  # filled by paho's thread
         self._refusals: dict[str, str] = {}  # the broker's reason, by the topic's leaf
         self._retry_at = -math.inf
         self._subscription_refused = False
-        self._drops = deque([-math.inf] * _RESTLESS_DROPS, _RESTLESS_DROPS)
+        self._drops = deque([-math.inf] * _FLAPPING_DROPS, _FLAPPING_DROPS)
         self._down_since = time.monotonic()
         self._state: dict[str, Any] = {}
         self._state_sent_at = -math.inf
         self._restarting = False
 
     def open(self, controls: Controls) -> None:
-        client, asks = self._client, all_controls(controls)
+        client, commands = self._client, all_controls(controls)
         self._actions = {
-            client.topic("acknowledge"): asks.acknowledge,
-            client.topic("standby"): asks.unattended_standby,
-            client.topic("resume"): asks.resume,
-            client.topic("test"): asks.test_alarm,
+            client.topic("acknowledge"): commands.acknowledge,
+            client.topic("standby"): commands.unattended_standby,
+            client.topic("resume"): commands.resume,
+            client.topic("test"): commands.test_alarm,
         }
         client.will_set(client.topic("state"), '{"state": "offline"}', qos=1, retain=True)
-        client.when_up = self._introduce
+        client.when_up = self._on_connected
         client.when_dropped = self._note_drop
         client.on_subscribe = self._on_subscribe
         client.on_message = self._on_message
@@ -89,7 +89,7 @@ class Mqtt:
             if isinstance(event, ScoreEvent | ClassEvent):
                 scores.append(event)
             elif not isinstance(event, NoticeEvent):
-                self._waiting.add(event, _Letter(next(self._numbers), event, stamped_json(event)))
+                self._waiting.add(event, _Message(next(self._numbers), event, stamped_json(event)))
         self._read_answers()
         if client.up.wait(self._down_since + GRACE_SECONDS - time.monotonic()):
             self._send_state(update.status)
@@ -114,7 +114,7 @@ class Mqtt:
         if self._client.up.is_set():
             self._read_answers()
             self._send_events()
-            word = "starting" if self._restarting else "stopped"  # which would wake a remote unit
+            word = "starting" if self._restarting else "stopped"  # "stopped" wakes a remote unit
             with suppress(RuntimeError, ValueError):  # the connection has just dropped
                 last = self._publish_state({**self._state, "state": word, "watching": False})
                 last.wait_for_publish(GRACE_SECONDS)
@@ -132,7 +132,7 @@ class Mqtt:
         return EegwatchError(f"the broker at {self._broker.host}:{self._broker.port} {problem}")
 
     def _what_is_wrong(self) -> str | None:
-        if time.monotonic() - self._drops[0] < _RESTLESS_SECONDS:
+        if time.monotonic() - self._drops[0] < _FLAPPING_SECONDS:
             return "keeps dropping the connection, as when another monitor has the same topic"
         if not self._client.up.is_set():
             return self._client.problem or "does not answer"
@@ -154,14 +154,14 @@ class Mqtt:
             mid, reason = self._answers.popleft()
             if mid not in self._unanswered:
                 continue
-            letter = self._unanswered.pop(mid)
-            leaf = "event" if letter else "state"
+            queued = self._unanswered.pop(mid)
+            leaf = "event" if queued else "state"
             if not reason.is_failure:
                 self._refusals.pop(leaf, None)
                 continue
             self._refusals[leaf] = str(reason)
-            if letter:
-                self._waiting.add(letter.event, letter)
+            if queued:
+                self._waiting.add(queued.event, queued)
                 self._retry_at = time.monotonic() + _RETRY_SECONDS
 
     def _send_state(self, status: Status) -> None:
@@ -177,19 +177,19 @@ class Mqtt:
         return sent
 
     def _send_events(self, count: int = _MAX_WAITING_EVENTS) -> None:
-        letters = sorted(self._waiting.items())
+        messages = sorted(self._waiting.items())
         self._waiting.clear()
-        for letter in letters[count:]:
-            self._waiting.add(letter.event, letter)
+        for queued in messages[count:]:
+            self._waiting.add(queued.event, queued)
         # Paho keeps a message until the broker answers it, also across a reconnect.
-        for letter in letters[:count]:
-            sent = self._client.publish(self._client.topic("event"), letter.payload, qos=1)
-            self._unanswered[sent.mid] = letter
+        for queued in messages[:count]:
+            sent = self._client.publish(self._client.topic("event"), queued.payload, qos=1)
+            self._unanswered[sent.mid] = queued
 
-    def _introduce(self) -> None:
+    def _on_connected(self) -> None:
         self._client.subscribe([(topic, 1) for topic in self._actions])
         if self._broker.discovery:
-            # Unconfirmed, as a broker that keeps us out of these topics has lost no alarm.
+            # Sent without confirmation, as no alarm is lost if the broker refuses these topics.
             for topic, entity in home_assistant.discovery(self._identity, self._broker.topic):
                 self._client.publish(topic, json.dumps(entity), retain=True)
         self._state_sent_at = self._retry_at = -math.inf
@@ -201,7 +201,7 @@ class Mqtt:
     def _on_subscribe(
         self, _: Client, __: Any, mid: int, codes: list[ReasonCode], ___: Any
     ) -> None:
-        # A ward may well allow acknowledgement, which is the first, and none of the others.
+        # Only the first topic, acknowledge, is needed. A ward may well forbid the others.
         self._subscription_refused = codes[0].is_failure
 
     def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:

@@ -1,5 +1,6 @@
 """One Apprise address. It is a secret, so nothing that Apprise says of it is passed on."""
 
+import importlib
 import json
 import logging
 import re
@@ -27,7 +28,7 @@ _LEVELS = {
 #: Where that is not enough, by the service's name.
 _SPECIAL: dict[str, dict[Priority, dict[str, str]]] = {
     "Pushover": {
-        # Apprise's own values are to ring again after 15 minutes, and for an hour, also once the
+        # Apprise's own values repeat the push every 15 minutes for an hour, even once the
         # alarm is answered here.
         Priority.HIGH: {"interval": "30", "expire": "60"},
         Priority.LOW: {"priority": "moderate"},  # "low" would show no notification at all
@@ -35,6 +36,12 @@ _SPECIAL: dict[str, dict[Priority, dict[str, str]]] = {
     "Pushsafer": {Priority.HIGH: {"priority": "emergency"}, Priority.MEDIUM: {"priority": "high"}},
     "SMS Eagle": {Priority.HIGH: {"priority": "high"}},
     "Signalgrid": {Priority.HIGH: {"critical": "yes"}},
+}
+#: Apprise's own look-up loads all of its plugins, which takes 12 MB. These are loaded alone.
+_PLUGINS = {
+    "ntfy": ("ntfy", "NotifyNtfy"),
+    "ntfys": ("ntfy", "NotifyNtfy"),
+    "pover": ("pushover", "NotifyPushover"),
 }
 #: By the HTTP status, or by ntfy's code, which is that status and two more digits.
 _REFUSALS = {
@@ -58,7 +65,7 @@ _withheld: ContextVar[list[str] | None] = ContextVar("withheld", default=None)
 
 @contextmanager
 def _log_withheld() -> Iterator[list[str]]:
-    """Apprise's log names topics and hosts. A program's own use of Apprise is left alone."""
+    """Capture Apprise's log during our own calls, as it names secret topics and hosts."""
     lines: list[str] = []
     token = _withheld.set(lines)
     try:
@@ -78,7 +85,7 @@ logging.getLogger("apprise").addFilter(_may_be_logged)
 
 class Address:
     def __init__(self, url: str, place: str) -> None:
-        """`place` says which of the user's addresses it is, such as "address 2"."""
+        """Check the address. `place` names it in messages, such as "address 2"."""
         url = url.strip()
         plain = _service_at(url)
         if plain is None:
@@ -151,9 +158,19 @@ def _service_at(url: str) -> Any:
     )
     try:
         with _log_withheld():
-            return Apprise.instantiate(url, asset)
+            return _instantiate(url, asset)
     except Exception:  # noqa: BLE001 - each service parses in its own way, and may quote the address
         return None
+
+
+def _instantiate(url: str, asset: AppriseAsset) -> Any:
+    known = _PLUGINS.get(url.partition("://")[0])
+    if known is None or "#" in url:  # Apprise escapes that character first
+        return Apprise.instantiate(url, asset)
+    module, name = known
+    plugin = getattr(importlib.import_module(f"apprise.plugins.{module}"), name)
+    arguments = plugin.parse_url(url)
+    return plugin(**arguments | {"asset": asset}) if arguments else None
 
 
 def _with_urgency(url: str, service: Any, priority: Priority) -> str:

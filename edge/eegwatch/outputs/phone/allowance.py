@@ -13,7 +13,7 @@ from eegwatch.events import AlarmKind, Priority
 from eegwatch.outputs.phone.pushes import Push
 
 _DAY = 24 * 3600.0
-# At once, and more in the course of a day.
+# Token buckets: the pushes that may go at once, and those added over a day.
 _ROUTINE, _URGENT = (24, 48), (90, 50)
 _LEAST_CAPACITY = 3
 # Seconds between pushes about one thing.
@@ -48,7 +48,10 @@ class _TokenBucket:
 
 
 class Allowance:
-    """The shares are of ntfy's daily limit. `urgent_share` is None for a service without one."""
+    """One address's budget of pushes, as shares of ntfy's daily limit.
+
+    `urgent_share` is None for a service that has no such limit.
+    """
 
     def __init__(self, routine_share: float = 1.0, urgent_share: float | None = None) -> None:
         self._routine = _TokenBucket.of(_ROUTINE, routine_share)
@@ -57,7 +60,7 @@ class Allowance:
         self._told: deque[str] = deque(maxlen=_REMEMBERED_NEWS)
 
     def is_vital(self, push: Push) -> bool:
-        """Whether it tells of a seizure, or a turn for the worse, that is new to this address."""
+        """Return whether it tells this address of a new seizure, or of one that got worse."""
         return bool(push.news) and push.news not in self._told
 
     def allows(self, push: Push, now: float) -> bool:
@@ -100,7 +103,10 @@ class Allowance:
         self._told.extend(memory["told"])
 
     def _is_urgent(self, push: Push, now: float) -> bool:
-        """A high fault may last all day, so it counts as routine once it has had its third."""
+        """Return whether a push draws on the urgent budget.
+
+        A high fault may last all day, so it may use only the first third of that.
+        """
         if push.priority is not Priority.HIGH or push.kind in (None, AlarmKind.TEST):
             return False
         return bool(push.news) or self._urgent is None or self._urgent.thirds(now) > 2

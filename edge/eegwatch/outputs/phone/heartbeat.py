@@ -1,7 +1,8 @@
-"""Calls an outside service while the wearer is watched, so that it notices when the calls stop."""
+"""Pings an outside service while the wearer is watched, so that it notices when that stops."""
 
 import base64
 import math
+import threading
 import time
 from http.client import HTTPException
 from urllib.error import HTTPError
@@ -10,16 +11,17 @@ from urllib.request import Request, urlopen
 
 from eegwatch.errors import ConfigError, EegwatchError
 from eegwatch.outputs.base import Controls, Update
+from eegwatch.outputs.phone.hangup import Hangup
 
 _TIMEOUT_SECONDS = 4.0
 _RETRY_SECONDS = 10.0
-#: Of the period. A service that is set to the same period allows no lateness, and a call has to
-#: wait while a sleeper turns over.
+#: Pings go out after this share of the period. A service with the same period allows no lateness,
+#: and a ping has to wait while a sleeper turns over.
 _EARLY = 0.75
 
 
 class Heartbeat:
-    """Only an update leads to a call, so a monitor that hangs falls silent too."""
+    """Requests the address only when an update comes, so a monitor that hangs falls silent."""
 
     name = "heartbeat"
 
@@ -52,15 +54,21 @@ class Heartbeat:
         pass
 
     def _call(self) -> str | None:
-        """What went wrong, in words of our own: the library's may hold the secret address."""
+        """Make one request. Describe any fault ourselves, as urllib may quote the secret."""
+        hangup = Hangup()
+        timer = threading.Timer(_TIMEOUT_SECONDS, hangup.hang_up)  # a reply may drip for ever
+        timer.daemon = True
+        timer.start()
         try:
-            with urlopen(self._request, timeout=_TIMEOUT_SECONDS):
-                return None
+            with hangup.following(), urlopen(self._request, timeout=_TIMEOUT_SECONDS):
+                return "the service does not answer in time" if hangup.has_hung_up else None
         except HTTPError as error:
             error.close()
             return f"the service answers with error {error.code}"
         except (OSError, HTTPException, ValueError):
             return "the service cannot be reached"
+        finally:
+            timer.cancel()
 
 
 def _request_for(url: str) -> Request:

@@ -11,16 +11,16 @@ from eegwatch.errors import EegwatchError
 from eegwatch.events import AlarmKind, BatteryEvent
 from eegwatch.outputs.base import Controls, Update
 from eegwatch.outputs.phone.addresses import Address
-from eegwatch.outputs.phone.line import Line
 from eegwatch.outputs.phone.outbox import outboxes_for
-from eegwatch.outputs.phone.pushes import Caller, Push, low_battery, of_test, stopped
+from eegwatch.outputs.phone.pushes import Push, PushSchedule, low_battery, of_test, stopped
+from eegwatch.outputs.phone.sender import Sender
 from eegwatch.outputs.worker import id_of_test
 
 _CLOSE_SECONDS = 4.0
 
 
 class Notify:
-    """A mute is for the room alone, and holds back no push."""
+    """The output for push messages. A mute is only for the room, and holds back no push."""
 
     name = "phone"
     rest_seconds = 1.0
@@ -35,12 +35,12 @@ class Notify:
         announce_stop: bool = False,
         page_url: Callable[[], str | None] = lambda: None,
     ) -> None:
-        """`page_url` returns the page's address, without its token, once that is known."""
+        """Check the addresses. `page_url` gives the page's address, without its token, if known."""
         first = _addresses(urls, "address {}")
         second = _addresses(second_urls, "address {} of the second list")
-        self._lines = list(map(Line, first + second, outboxes_for(first, second)))
-        self._first, self._second = self._lines[: len(first)], self._lines[len(first) :]
-        self._caller = Caller(repeat_seconds, second_after_seconds)
+        self._senders = list(map(Sender, first + second, outboxes_for(first, second)))
+        self._first, self._second = self._senders[: len(first)], self._senders[len(first) :]
+        self._schedule = PushSchedule(repeat_seconds, second_after_seconds)
         self._prefix = f"{name}: " if name else ""
         self._announce_stop = announce_stop
         self._page_url = page_url
@@ -48,12 +48,12 @@ class Notify:
         self._test_id = 0
 
     def open(self, controls: Controls) -> None:
-        for line in self._lines:
-            line.start()
+        for sender in self._senders:
+            sender.start()
 
     def deliver(self, update: Update) -> None:
         self._status = update.status
-        pushes = self._caller.pushes(update.status.alarms, time.monotonic(), datetime.now())
+        pushes = self._schedule.pushes(update.status.alarms, time.monotonic(), datetime.now())
         if (test_id := id_of_test(update.events)) not in (None, self._test_id):
             self._test_id = test_id or 0
             if all(push.kind is not AlarmKind.TEST for push in pushes):  # it is over already
@@ -61,45 +61,47 @@ class Notify:
         for event in update.events:
             if isinstance(event, BatteryEvent) and event.message:
                 pushes.append(low_battery(event.message))
-        for line in self._lines:
-            line.tend(self._caller.is_calling)
+        for sender in self._senders:
+            sender.tend(self._schedule.is_calling)
         for push in pushes:
             self._post(push)
-        problems = [f"{line.label} {problem}" for line in self._lines if (problem := line.problem)]
+        problems = [
+            f"{sender.label} {problem}" for sender in self._senders if (problem := sender.problem)
+        ]
         if problems:
             raise EegwatchError(", ".join(problems))
 
     def test_results(self, alarm_id: int) -> list[tuple[bool | None, str]]:
         results: list[tuple[bool | None, str]] = []
-        for line in self._lines:
-            tested, failure = line.tested
+        for sender in self._senders:
+            tested, failure = sender.tested
             if tested != alarm_id:
-                results.append((None, line.label))
+                results.append((None, sender.label))
             elif failure:
-                results.append((False, f"{line.label} {failure.words}"))
+                results.append((False, f"{sender.label} {failure.words}"))
             else:
-                results.append((True, f"accepted by {line.label}; check that the phone rang"))
+                results.append((True, f"accepted by {sender.label}; check that the phone rang"))
         return results
 
     def memory_version(self) -> int:
-        return sum(line.pushes_sent for line in self._lines)
+        return sum(sender.pushes_sent for sender in self._senders)
 
     def memory(self) -> dict[str, Any]:
-        return {line.label: line.memory(time.monotonic()) for line in self._lines}
+        return {sender.label: sender.memory(time.monotonic()) for sender in self._senders}
 
     def recall(self, memory: dict[str, Any], away: float) -> None:
-        for line in self._lines:
-            if line.label in memory:
-                line.recall(memory[line.label], time.monotonic() - away)
+        for sender in self._senders:
+            if sender.label in memory:
+                sender.recall(memory[sender.label], time.monotonic() - away)
 
     def close(self) -> None:
         status = self._status
         if self._announce_stop and status and not (status.standby or status.restarting):
             self._post(stopped(datetime.now()))
         deadline = time.monotonic() + _CLOSE_SECONDS
-        for line in self._lines:
-            line.stop()
-        unsent = [line.label for line in self._lines if not line.finish(deadline)]
+        for sender in self._senders:
+            sender.stop()
+        unsent = [sender.label for sender in self._senders if not sender.finish(deadline)]
         if unsent:
             raise EegwatchError(f"the last message did not reach {', '.join(unsent)}")
 
@@ -107,10 +109,10 @@ class Notify:
         named = replace(push, title=self._prefix + push.title, page=self._page_url() or "")
         about_us = push.kind is AlarmKind.SYSTEM and f"{self.name}: " in push.body.lower()
         first = self._first if push.first_list else []
-        for line in first + (self._second if push.second_list else []):
-            # Word that a phone cannot be reached would reach it only once it is no longer true.
-            if not (about_us and line.has_failed):
-                line.post(named)
+        for sender in first + (self._second if push.second_list else []):
+            # A push that says a phone is out of reach would arrive there only once that is over.
+            if not (about_us and sender.has_failed):
+                sender.post(named)
 
 
 def _addresses(urls: Sequence[str], place: str) -> list[Address]:

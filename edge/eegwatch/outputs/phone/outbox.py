@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Protocol
 
+from eegwatch.alarms.status import rank
 from eegwatch.events import AlarmKind, Priority
 from eegwatch.outputs.phone.allowance import Allowance
 from eegwatch.outputs.phone.pushes import Push
 
-#: One failure that the next attempt mends is no fault.
+#: So many failures in a row are a fault. A single one is not.
 _FAULTY_FAILURES = 2
 
 
@@ -47,7 +48,7 @@ _URGENT_WAITS = {
 
 
 class Outbox:
-    """Holds the newest push of each kind. Unless it `repeats_refused`, a 4xx drops a push."""
+    """Holds the newest push of each kind. A 4xx drops a push, unless `repeats_refused` is set."""
 
     def __init__(self, allowance: Allowance, repeats_refused: bool = True) -> None:
         self.allowance = allowance
@@ -68,8 +69,8 @@ class Outbox:
     def post(self, push: Push) -> None:
         self._waiting[push.kind] = push
 
-    def calm(self, is_calling: Callable[[AlarmKind], bool], now: float) -> None:
-        """Let no push wake anyone once its alarm is answered or over."""
+    def quieten(self, is_calling: Callable[[AlarmKind], bool], now: float) -> None:
+        """Drop or quieten each waiting push whose alarm is answered or over."""
         for kind, push in list(self._waiting.items()):
             if kind is None or is_calling(kind):
                 continue
@@ -114,7 +115,7 @@ class Outbox:
 
 
 def urgency(push: Push) -> tuple[int, bool]:
-    return list(Priority).index(push.priority), bool(push.news)
+    return rank(push.priority), bool(push.news)
 
 
 class Recipient(Protocol):

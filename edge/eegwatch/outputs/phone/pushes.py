@@ -1,4 +1,4 @@
-"""When phones are called, and with what words. It does no I/O, and is told the time."""
+"""Decides when to send a push message, and its text. It does no I/O, and is told the time."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -10,7 +10,7 @@ from eegwatch.events import AlarmKind, Priority
 from eegwatch.outputs.wording import progress, span, title
 
 #: A medium alarm, such as a loose electrode, waits this many times as long between its pushes.
-_MEDIUM_PATIENCE = 10
+_MEDIUM_SLOWDOWN = 10
 _SAME_NIGHT = timedelta(hours=12)
 
 
@@ -23,38 +23,38 @@ class Push:
     first_list: bool = True
     second_list: bool = False
     alarm_id: int = 0
-    news: str = ""  # of an alarm about the wearer: the same for as long as it gets no worse
+    news: str = ""  # names a wearer's alarm and its escalation, so it changes if that gets worse
     secret: str = field(default="", repr=False)  # with which the push can answer its alarm
     page: str = ""  # the page's address
 
     def overtaken(self) -> Self:
-        """For a phone that could not be reached while the alarm was calling."""
+        """Return the quiet version, for a phone that was out of reach while the alarm was on."""
         body = f"This comes late, and the alarm has since been answered or has ended. {self.body}"
         return replace(self, priority=Priority.LOW, body=body, news="", secret="")
 
 
 @dataclass
 class _Call:
-    """One kind of alarm, for as long as nobody answers it."""
+    """The pushes about one kind of alarm, for as long as nobody answers it."""
 
     since: float
     told: object = None  # what the last push said, apart from the time
 
 
-class Caller:
+class PushSchedule:
     def __init__(self, repeat_seconds: float, second_after_seconds: float) -> None:
         self._repeat_seconds = repeat_seconds
         self._second_after_seconds = second_after_seconds
         self._calls: dict[AlarmKind, _Call] = {}
         self._pushed_at: dict[AlarmKind, float] = {}
         self._urgent_since = math.inf  # of high alarms, one after the other, with no answer
-        self._widened_for: AlarmKind | None = None  # the second list has been called
+        self._second_list_kind: AlarmKind | None = None  # the alarm that brought it in
 
     def is_calling(self, kind: AlarmKind) -> bool:
         return kind in self._calls
 
     def pushes(self, alarms: tuple[Alarm, ...], now: float, wall: datetime) -> list[Push]:
-        """What is due at `now` on the monotonic clock. `alarms` has the most urgent first."""
+        """Return the pushes due at `now` on the monotonic clock. `alarms` are by urgency."""
         calling: dict[AlarmKind, Alarm] = {}
         for alarm in alarms:
             if not alarm.acknowledged and alarm.priority is not Priority.LOW:
@@ -71,8 +71,10 @@ class Caller:
         pushes = self._follow_second_list(urgent, now, wall)
         for kind, alarm in calling.items():
             call = self._calls[kind]
-            everyone = kind is AlarmKind.TEST or (kind in urgent and self._widened_for is not None)
-            if self._take_turn(alarm, call, everyone, now):
+            everyone = kind is AlarmKind.TEST or (
+                kind in urgent and self._second_list_kind is not None
+            )
+            if self._claim_turn(alarm, call, everyone, now):
                 body = _body(alarm, now, wall, unanswered=now - call.since)
                 news = "" if kind.technical else f"{alarm.key or alarm.id} {alarm.escalation}"
                 push = Push(kind, alarm.priority, title(alarm), body, True, everyone)
@@ -82,20 +84,20 @@ class Caller:
     def _follow_second_list(
         self, urgent: list[AlarmKind], now: float, wall: datetime
     ) -> list[Push]:
-        """They may be on their way, so they are let off only when no high alarm is left."""
+        """Bring in the second list after a delay, and stand it down once no high alarm is left."""
         if urgent:
             seizure = self._calls.get(AlarmKind.SEIZURE)
             self._urgent_since = min(self._urgent_since, seizure.since if seizure else now)
             if now - self._urgent_since >= self._second_after_seconds:
-                self._widened_for = urgent[0]
+                self._second_list_kind = urgent[0]
             return []
-        kind, self._widened_for, self._urgent_since = self._widened_for, None, math.inf
+        kind, self._second_list_kind, self._urgent_since = self._second_list_kind, None, math.inf
         if kind is None:
             return []
         body = f"At {wall:%H:%M:%S} someone answered the alarm, or it ended."
         return [Push(kind, Priority.LOW, "No longer calling", body, False, True)]
 
-    def _take_turn(self, alarm: Alarm, call: _Call, everyone: bool, now: float) -> bool:
+    def _claim_turn(self, alarm: Alarm, call: _Call, everyone: bool, now: float) -> bool:
         is_test, is_high = alarm.kind is AlarmKind.TEST, alarm.priority is Priority.HIGH
         fault = alarm.cause if alarm.kind is AlarmKind.SYSTEM else None
         news = (alarm.id, alarm.priority, alarm.escalation, alarm.unseen, everyone, fault)
@@ -104,7 +106,7 @@ class Caller:
         elif is_test:
             return False
         else:
-            pause = self._repeat_seconds * (1 if is_high else _MEDIUM_PATIENCE)
+            pause = self._repeat_seconds * (1 if is_high else _MEDIUM_SLOWDOWN)
         if news == call.told and alarm.kind in BLINDING and AlarmKind.SEIZURE in self._calls:
             return False  # the seizure's own pushes say that it cannot be seen
         if now - self._pushed_at.get(alarm.kind, -math.inf) < pause:
@@ -129,7 +131,7 @@ def low_battery(message: str) -> Push:
 
 
 def _calling_since(alarm: Alarm, now: float) -> float:
-    """A seizure from before a restart has been waiting for an answer all along."""
+    """Return since when it has gone unanswered. For a seizure that may be before a restart."""
     since = alarm.calling_since if alarm.kind is AlarmKind.SEIZURE else None
     return now if since is None else min(since, now)
 
@@ -139,7 +141,7 @@ def _test_body(began: datetime) -> str:
 
 
 def _body(alarm: Alarm, now: float, wall: datetime, unanswered: float) -> str:
-    """Whole without the title, which some services drop."""
+    """Compose a push's text. It repeats the title, which some services drop."""
     began = wall - timedelta(seconds=now - alarm.raised_at)
     when = f"{began:%H:%M:%S}" + (f" on {began:%d %B}" if wall - began > _SAME_NIGHT else "")
     if alarm.kind is AlarmKind.TEST:

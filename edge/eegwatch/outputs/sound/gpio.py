@@ -70,14 +70,14 @@ class Gpio:
         if self._buzzer is not None:
             self._buzzer.play(patterns.sound_for(status), alarm_id)
             for cue in cues_in(update):
-                if cue is not Cue.STARTED and status.muted_until is None:  # it began with that one
+                if cue is not Cue.STARTED and status.muted_until is None:  # played on opening
                     self._buzzer.play_once(patterns.RHYTHMS[cue])
         if self._light is not None:
             self._light.play(patterns.light_for(status), alarm_id)
         self._raise_errors()
 
     def confirm_test(self) -> str | None:
-        """A pin cannot tell whether anything is wired to it, so a person has to."""
+        """Say what a person should check, as a pin cannot tell whether anything is wired to it."""
         parts = {"hear the buzzer": self._buzzer, "see the light": self._light}
         fitted = {what: player for what, player in parts.items() if player is not None}
         if not all(player.caught_up for player in fitted.values()):
@@ -150,7 +150,7 @@ class _Player:
                 self._changed.notify()
 
     def play_once(self, pattern: Pattern) -> None:
-        """As soon as no alarm is sounding."""
+        """Play a cue as soon as no alarm is sounding."""
         with self._changed:
             self._once.append(pattern)
             self._changed.notify()

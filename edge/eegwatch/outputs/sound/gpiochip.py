@@ -14,7 +14,7 @@ _GET_CHIP_INFO, _CHIP_INFO = 0x8044B401, struct.Struct("32s32sI")
 
 
 def header_chip() -> int | None:
-    """The N of /dev/gpiochipN, or None if no chip that we may open has a known label."""
+    """Return the N of /dev/gpiochipN, or None if no chip that we may open has a known label."""
     numbers = {}
     for path in _DEVICES.glob("gpiochip[0-9]*"):
         with suppress(OSError, ValueError):

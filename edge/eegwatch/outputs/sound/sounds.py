@@ -23,7 +23,7 @@ from eegwatch.outputs.base import Update
 
 
 class Sound(StrEnum):
-    """Repeats for as long as its alarm is sounding."""
+    """A sound that repeats for as long as its alarm is sounding."""
 
     GENTLE = "gentle"  # a driver's first warning
     MEDIUM = "medium"
@@ -33,7 +33,7 @@ class Sound(StrEnum):
 
 
 class Cue(StrEnum):
-    """Plays once. An alarm goes first, and the cue waits until that is silent."""
+    """A sound that plays once. It waits while an alarm is sounding."""
 
     STARTED = "started"
     CALIBRATING = "calibrating"
@@ -44,7 +44,7 @@ class Cue(StrEnum):
 
 
 def sound_of(alarm: Alarm) -> Sound:
-    """For `Status.sounding`."""
+    """Choose the sound for the alarm that `Status.sounding` gives."""
     if alarm.escalation is Escalation.PROLONGED:
         return Sound.PROLONGED
     if alarm.escalation is Escalation.CLUSTER:
@@ -55,7 +55,7 @@ def sound_of(alarm: Alarm) -> Sound:
 
 
 def cues_in(update: Update) -> list[Cue]:
-    # By a bed, what happens by itself makes no sound, as someone may be asleep.
+    # Only a driver hears "ready": by a bed it could wake someone.
     ready = update.status.profile is Profile.DRIVER and update.status.watching
     cues = dict.fromkeys(cue for event in update.events if (cue := _cue_for(event, ready)))
     # Going on with a doubtful baseline, or back to the old one, must not sound like success.

@@ -16,30 +16,31 @@ from eegwatch.events import AlarmKind
 from eegwatch.outputs.base import Controls, Update
 from eegwatch.outputs.sound.gpio import STALE_SECONDS
 from eegwatch.outputs.sound.sounds import Sound, cues_in, sound_of
-from eegwatch.outputs.sound.tones import BYTES_A_SECOND, RATE, Programme
+from eegwatch.outputs.sound.tones import BYTES_A_SECOND, RATE, Playlist
 
 #: A device that takes no sound for this long is dead. Bluetooth needs a few seconds to connect.
 STALL_SECONDS = 5.0
 RETRY_SECONDS = 2.0
 _PIECE = BYTES_A_SECOND // 20
 #: More than the pipe and the player hold, so a device that has taken this much is playing.
-_PROOF = BYTES_A_SECOND * 3 // 4
-#: Our own pace only bounds a player that never makes us wait. The device's clock must win.
+_PROOF_OF_PLAYING = BYTES_A_SECOND * 3 // 4
+#: We write a little faster than real time, so that the device's own clock sets the pace.
 PACE = 1.1
 _APLAY = f"aplay -q -t raw -f S16_LE -c 1 -r {RATE} --buffer-time=300000"
 _SOX = f"play -q --buffer 2048 -t raw -e signed -b 16 -L -c 1 -r {RATE} -"
 
 
 def find_player(device: str | None = None) -> list[str] | None:
-    """ALSA's player, or else SoX's, as on a Mac."""
+    """Return the command line of ALSA's player, or else of SoX's, as on a Mac."""
     if shutil.which("aplay"):
         return _APLAY.split() + ([f"--device={device}"] if device else [])
     return _SOX.split() if shutil.which("play") and not device else None
 
 
 class Speaker:
-    """It plays all the time, mostly silence. So a device that dies is noticed before it is needed,
-    and an alarm never waits for one to open.
+    """Plays all the time, mostly silence.
+
+    So a dead device is noticed before it is needed, and an alarm never waits for one to open.
     """
 
     name = "speaker"
@@ -51,7 +52,7 @@ class Speaker:
         if device and player:
             raise ConfigError("Give speaker.device or speaker.player, not both.")
         self._player = list(player or find_player(device) or ["aplay"])
-        self._programme = Programme(volume)
+        self._playlist = Playlist(volume)
         self._lock = threading.Lock()
         self._alarm: tuple[Sound, int] | None = None
         self._unheard: tuple[Sound, int] | None = None  # it began since the last piece
@@ -77,7 +78,7 @@ class Speaker:
             if alarm and alarm != self._alarm:
                 self._unheard = alarm
             self._alarm, self._updated_at = alarm, time.monotonic()
-            self._programme.cues += cues_in(update)
+            self._playlist.cues += cues_in(update)
         for test in update.status.alarms:
             if test.kind is AlarmKind.TEST and test.id != self._test[0]:
                 self._test = (test.id, self._played)
@@ -85,7 +86,7 @@ class Speaker:
             raise EegwatchError(self._problem)
 
     def confirm_test(self) -> str | None:
-        taken = self._played - self._test[1] >= _PROOF
+        taken = self._played - self._test[1] >= _PROOF_OF_PLAYING
         return "the sound device played it; check that you heard it" if taken else None
 
     def close(self) -> None:
@@ -103,7 +104,7 @@ class Speaker:
             self._closed.wait(RETRY_SECONDS)
 
     def _run_player(self) -> str | None:
-        """Until it fails, and then says why."""
+        """Run the player until it fails, and return why it did."""
         with (
             tempfile.TemporaryFile() as errors,
             subprocess.Popen(
@@ -119,7 +120,7 @@ class Speaker:
             try:
                 return self._feed(process.stdin.fileno())
             except BrokenPipeError:
-                with suppress(subprocess.TimeoutExpired):  # for its last words
+                with suppress(subprocess.TimeoutExpired):  # for its error message
                     process.wait(1)
                 errors.seek(max(errors.seek(0, os.SEEK_END) - 200, 0))
                 said = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
@@ -134,7 +135,7 @@ class Speaker:
         while not self._closed.wait(due - time.monotonic()):
             if not select.select([], [pipe], [], STALL_SECONDS)[1]:
                 return "the sound device has stopped playing"
-            working = taken >= _PROOF
+            working = taken >= _PROOF_OF_PLAYING
             written = os.write(pipe, self._next_piece(working))
             taken += written
             if working:
@@ -151,4 +152,4 @@ class Speaker:
                 alarm = (Sound.MEDIUM, 0)  # the monitor has hung, and cannot say so itself
             if alarm is None and not working:  # a cue plays only once, so it waits for the device
                 return bytes(_PIECE)
-            return self._programme.take(_PIECE, alarm)
+            return self._playlist.take(_PIECE, alarm)

@@ -65,7 +65,7 @@ def render(sound: Sound | Cue, volume: float = 1.0) -> bytes:
     return (np.concatenate(parts) * level * volume * 32000).astype("<i2").tobytes()
 
 
-class Programme:
+class Playlist:
     """Says what comes next: the alarm over and over, else a waiting cue, else silence."""
 
     def __init__(self, volume: float) -> None:
@@ -76,7 +76,7 @@ class Programme:
         self.cues: deque[Cue] = deque(maxlen=_MAX_WAITING_CUES)
 
     def take(self, size: int, alarm: tuple[Sound, int] | None) -> bytes:
-        """The next `size` bytes, or fewer. Another alarm starts afresh, and waits out no pause."""
+        """Return up to `size` bytes of sound. A new alarm starts at once, from its beginning."""
         too_soon = self._position < _SHORTEST_SECONDS * BYTES_A_SECOND
         if alarm != self._alarm and (alarm or not too_soon):
             if self._cue:

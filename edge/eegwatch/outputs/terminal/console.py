@@ -17,7 +17,7 @@ from eegwatch.text import printable
 
 
 class Console:
-    """With a panel, the lines scroll above a live status."""
+    """Prints events. With a panel, they scroll above a live status."""
 
     name = "standard output"
 
@@ -72,7 +72,7 @@ def _lines(events: Iterable[Event]) -> str:
 
 
 def _write(stream: TextIO | None, text: str) -> None:
-    """Bypasses Python's buffer, whose lock a blocked thread would still hold at exit."""
+    """Write past Python's buffer, whose lock a blocked thread would still hold at exit."""
     if stream is None:
         raise BrokenPipeError(errno.EPIPE, "it is closed")
     data = memoryview(text.encode(stream.encoding, "backslashreplace"))

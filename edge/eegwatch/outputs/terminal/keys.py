@@ -17,7 +17,7 @@ _STDIN = 0
 
 
 def keyboard_is_ours() -> bool:
-    """A background job that touched the terminal would be stopped, and watch no more."""
+    """Return whether we are in the foreground. A background job is stopped if it reads keys."""
     try:
         return sys.stdin is not None and os.tcgetpgrp(_STDIN) == os.getpgrp()
     except OSError:

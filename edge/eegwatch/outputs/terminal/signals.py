@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def on_signals(stop: Callable[[], None], acknowledge: Callable[[], None]) -> Iterator[None]:
-    """SIGTERM, SIGINT and SIGHUP stop; SIGUSR1 acknowledges."""
+    """Handle signals within the block: SIGTERM, SIGINT and SIGHUP stop, and SIGUSR1 answers."""
     actions = {signal.SIGTERM: stop, signal.SIGINT: stop, signal.SIGUSR1: acknowledge}
     if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # as under nohup
         actions[signal.SIGHUP] = stop

@@ -42,7 +42,7 @@ class StatusPanel:
         self._drawn_at = self._rung_at = -math.inf
 
     def redraw(self, lines: str, update: Update) -> str:
-        """What to write so that `lines` appear above a fresh panel. The summary removes it."""
+        """Return text that prints `lines` above a fresh panel, which the summary removes."""
         now = time.monotonic()
         if not lines and now - self._drawn_at < _REDRAW_SECONDS:
             return ""
@@ -81,7 +81,7 @@ class StatusPanel:
 
 
 def _bar(value: float) -> str:
-    """A score from 0 to 1, with the threshold in the middle."""
+    """Draw a score from 0 to 1 as a bar, with the threshold in the middle."""
     cells = "".join("#" if value * _BAR_CELLS > n + 0.5 else "." for n in range(_BAR_CELLS))
     return f"[{cells[: _BAR_CELLS // 2]}|{cells[_BAR_CELLS // 2 :]}]"
 
@@ -102,6 +102,6 @@ def _contacts(status: Status) -> str:
 
 def _alarm(alarm: Alarm, now: float) -> str:
     age = "" if alarm.active else f"{clock(max(0, now - alarm.raised_at))} ago"
-    facts = (age, progress(alarm), "acknowledged" * alarm.acknowledged)
+    facts = (age, progress(alarm), "acknowledged" if alarm.acknowledged else "")
     cause = f": {alarm.cause}" if alarm.cause else ""
     return f" {title(alarm).upper()} {', '.join(filter(None, facts))}{cause}"

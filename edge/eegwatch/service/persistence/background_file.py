@@ -33,7 +33,7 @@ def stored_background(folder: Path) -> StoredBackground | None:
 
 
 class BackgroundFile:
-    """An output. It never fails, as a lost background is back within half a minute."""
+    """An output that stores the background. It never fails, as one is learnt in half a minute."""
 
     name = "background file"
     rest_seconds = 60.0

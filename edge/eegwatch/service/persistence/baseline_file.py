@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from eegwatch.core import Monitor, MonitorSettings
+from eegwatch.core import Monitor
 from eegwatch.core.baseline.stored import Baseline
 from eegwatch.errors import InputError, warn
 from eegwatch.outputs.base import Controls, Update
 from eegwatch.outputs.worker import explain
 from eegwatch.service.calibrating import store_baseline
+from eegwatch.service.detection import core_for
 from eegwatch.service.persistence.state import state_folder
 from eegwatch.service.settings import Settings
 from eegwatch.sources.base import Source
@@ -18,7 +19,7 @@ _NAME = "baseline.json"
 
 
 def baseline_path(source: Source, settings: Settings) -> Path | None:
-    """None for a run that keeps nothing."""
+    """Return where a new baseline is stored, or None for a run that keeps nothing."""
     if settings.baseline is not None:
         return settings.baseline if source.live else None
     folder = state_folder(source, settings)
@@ -28,20 +29,21 @@ def baseline_path(source: Source, settings: Settings) -> Path | None:
 def with_stored_baseline(
     monitor: Monitor, source: Source, settings: Settings, path: Path
 ) -> tuple[Monitor, Settings]:
-    """One that cannot be used is passed over, as a car has no screen to show a refusal to start."""
+    """Remake the core with the stored baseline, if there is one.
+
+    A bad one is ignored, as a car has no screen on which to show a refusal to start.
+    """
     if settings.baseline is None and path.is_file():
-        stored = MonitorSettings(
-            model=monitor.model, baseline=path, sensitivity=settings.sensitivity
-        )
+        stored = replace(settings, baseline=path)
         try:
-            return Monitor(source.montage, stored), replace(settings, baseline=path)
+            return core_for(source.montage, monitor.model, stored), stored
         except (InputError, OSError) as error:
             warn(f"The stored calibration is not used, and a new one is taken. {explain(error)}")
     return monitor, settings
 
 
 class BaselineFile:
-    """An output. `to_store` gives the latest baseline that someone asked for, if there is one."""
+    """An output that stores the baseline from `to_store`, whenever that is a new one."""
 
     name = "calibration file"
     rest_seconds = 60.0

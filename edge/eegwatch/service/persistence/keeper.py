@@ -30,9 +30,9 @@ _MOST_UNSAVED = 5000
 
 
 class StoreKeeper:
-    """Without a `latch`, as in a replay, it stores alarms but neither inherits nor leaves any.
+    """Keeps the store up to date. The latch file is written only while the store cannot be.
 
-    The latch file is written only while the store cannot be.
+    Without a `latch`, as in a replay, it stores alarms but hands nothing from run to run.
     """
 
     name = "alarm state file"
@@ -68,7 +68,9 @@ class StoreKeeper:
         if self._latch is not None:
             self._handover = read_handover(self._store, self._latch, run, self._clock)
         for name, output in self._remembering.items():
-            with suppress(KeyError, TypeError, ValueError):  # it can do without
+            with suppress(
+                KeyError, TypeError, ValueError
+            ):  # an output can start without its memory
                 output.recall(self._handover.outputs[name], self._handover.away)
         self._ledger = Ledger(run, lambda event: self._handover.rows.get(event["id"]))
         return self._handover
@@ -138,7 +140,7 @@ class StoreKeeper:
             memories = {name: output.memory() for name, output in self._remembering.items()}
             states[STATE_NAME] = write_handover(memory, memories, self._clock)
         self._store.save(ledger.changed.values(), states)
-        self._has_reserve &= not ledger.changed  # which may have used some of it
+        self._has_reserve &= not ledger.changed  # new rows may have used some of it
         ledger.changed.clear()
         for key, verdict in list(self._marks.items()):
             self._store.mark(key, verdict, log=False)  # the recorder logs it

@@ -40,7 +40,7 @@ class Latch:
 
     @classmethod
     def of(cls, source: Source, settings: Settings) -> Self | None:
-        """None for a run that must neither leave an alarm behind nor inherit one."""
+        """Return the run's latch, or None if it must neither leave an alarm nor inherit one."""
         folder = state_folder(source, settings)
         return None if folder is None else cls(folder / _NAME)
 
@@ -60,7 +60,7 @@ class Latch:
         except (FileNotFoundError, NotADirectoryError):
             return [], []
         except (OSError, ValueError, OverflowError, TypeError, KeyError, InputError) as error:
-            # That there is a file says enough, and refusing to start would leave nobody watching.
+            # The file exists only for an unanswered seizure, and the monitor must still start.
             why = error if isinstance(error, InputError) else "cannot be read"
             text = f"{self._path} {why}. It is taken to hold an unacknowledged seizure alarm."
             return [unknown_alarm()], [text]

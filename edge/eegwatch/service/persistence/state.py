@@ -10,7 +10,7 @@ from eegwatch.sources.base import Source
 
 
 def state_folder(source: Source, settings: Settings) -> Path | None:
-    """None for a run that must neither leave anything behind nor inherit it."""
+    """Return the run's state folder, or None if it must neither leave state nor inherit any."""
     name = settings.source
     if not source.live or name is None:
         return None

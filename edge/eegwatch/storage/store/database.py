@@ -148,7 +148,7 @@ class Database:
 
 
 class DatabaseCopy(Database):
-    """Starts as the file is now, and keeps every change in memory."""
+    """A copy of the file in memory. Changes to it are never written back."""
 
     def __init__(self, folder: Path, empty: bool = False) -> None:
         super().__init__(folder)

@@ -35,19 +35,23 @@ def read_logged_alarms(
     files: RunFiles, find_restored: Callable[[Mapping[str, Any]], StoredAlarm | None]
 ) -> tuple[list[StoredAlarm], dict[str, LoggedMark]]:
     """Return a run's alarms, and the last mark of each by its key."""
-    entries = [entry for _, entry in read_lines(files.log) if entry and entry["event"] != "log"]
-    if not any(entry["event"] == "alarm" for entry in entries):
-        return [], {}
     run = read_run(files)
     started = run.started if run else files.named_start
-    readings = Readings(started)
-    lines = [readings.add(entry) for entry in entries]
+    # A long run's log is mostly clock lines, of which only the times are kept in memory.
+    readings, kept = Readings(started), []
+    for _, entry in read_lines(files.log):
+        if entry and entry["event"] != "log":
+            line = readings.add(entry)
+            if entry["event"] in _OF_ALARMS or entry["event"] == "mark":
+                kept.append((line, entry))
+    if not any(entry["event"] == "alarm" for _, entry in kept):
+        return [], {}
     timing, ledger, marks = Timing(readings), Ledger(files.name, find_restored), {}
 
     def time_of(line: int) -> datetime:
         return timing.time_at(float(timing.places[line])) or started
 
-    for line, entry in zip(lines, entries, strict=True):
+    for line, entry in kept:
         if entry["event"] in _OF_ALARMS:
             ledger.add(entry, time_of(line))
         elif entry["event"] == "mark":

@@ -11,11 +11,11 @@ from eegwatch.storage.log import seconds_of
 from eegwatch.storage.store.rows import StoredAlarm
 
 #: A seizure is taken to have gone on through a loss of sight of up to this length.
-_LONGEST_BLINK = timedelta(seconds=60)
+_BRIEF_LOSS_OF_SIGHT = timedelta(seconds=60)
 
 
 class Ledger:
-    """`find_restored` takes a `restored` event and returns the earlier run's alarm, if known."""
+    """Follows one run. `find_restored` looks up the earlier run's alarm for a `restored` event."""
 
     def __init__(
         self, run: str, find_restored: Callable[[Mapping[str, Any]], StoredAlarm | None]
@@ -30,7 +30,7 @@ class Ledger:
         self._blind_since: datetime | None = None
         self._hidden: set[int] = set()  # the wearer's alarms that lasted when sight was lost
         self._lost_from_sight: set[int] = set()  # those that were hidden for too long
-        #: By key. Whoever saves them clears it.
+        #: By key. The caller clears it once they are saved.
         self.changed: dict[str, StoredAlarm] = {}
 
     def add(self, entry: Mapping[str, Any], time: datetime) -> None:
@@ -111,7 +111,10 @@ class Ledger:
         self._follow_sight(kind, False, t, time)
 
     def _follow_sight(self, cause: str, blind: bool, t: float, time: datetime) -> None:
-        """A cable that is pulled in a seizure must not make a seizure of the whole night."""
+        """Stop lengthening alarms while they cannot be seen.
+
+        Otherwise a cable that is pulled out in a seizure would make a seizure of the whole night.
+        """
         if blind:
             self.advance(t, time)
             self._blinded_by.add(cause)
@@ -121,7 +124,7 @@ class Ledger:
             return
         self._blinded_by.discard(cause)
         if self._blind_since is not None and not self._blinded_by:
-            if time - self._blind_since > _LONGEST_BLINK:
+            if time - self._blind_since > _BRIEF_LOSS_OF_SIGHT:
                 self._lost_from_sight |= self._hidden
             self._blind_since, self._hidden = None, set()
 

@@ -35,7 +35,7 @@ def import_logs(database: Database, only: Collection[str] | None, skip: str | No
 
 
 def import_diary(connection: Connection, folder: Path) -> None:
-    """Entries keep their ids. Call it before adding any, so that none of those is taken."""
+    """Take in `diary.jsonl`. Call it before adding an entry, so that its ids are still free."""
     size = _size(folder / DIARY_FILE)
     known = connection.execute("SELECT size FROM imported WHERE file = ?", [DIARY_FILE]).fetchone()
     if size == (known["size"] if known else 0):
@@ -66,14 +66,14 @@ def merge_backup(connection: Connection, backup: Mapping[str, Any]) -> None:
             if not isinstance(alarm.cause, str):
                 raise InputError("a cause is not text")
             _merge_alarm(connection, alarm)
-            _merge_opinion(connection, "alarms", alarm, float(row["marked_at"]))
+            _merge_mark_and_keep(connection, "alarms", alarm, float(row["marked_at"]))
         for row in backup["diary"]:
             stored = StoredEntry.from_row(row)
             _check_names(stored.key)
             _check_id(stored.id)
             columns = {"key": stored.key, "id": stored.id, **entry_columns(stored.entry)}
             _merge_entry(connection, columns, bool(row["removed"]))
-            _merge_opinion(connection, "diary", stored, float(row["marked_at"]))
+            _merge_mark_and_keep(connection, "diary", stored, float(row["marked_at"]))
     except _BAD_VALUE as error:
         why = str(error).rstrip(".") if isinstance(error, InputError) else repr(error)
         raise InputError(f"The backup's alarms and diary cannot be read: {why}.") from error
@@ -88,7 +88,7 @@ def import_run(database: Database, files: RunFiles) -> bool:
             return True
 
     def find_restored(entry: Mapping[str, Any]) -> StoredAlarm | None:
-        """Earlier releases logged no key, so theirs is the latest earlier seizure with its id."""
+        """Find the alarm by its key, or by its id in a log from a release that had no keys."""
         with database.reading() as connection:
             row = connection.execute(
                 "SELECT * FROM alarms WHERE key = :key OR (:key = '' AND id = :id AND kind = :kind"
@@ -126,7 +126,7 @@ def _merge_entry(connection: Connection, row: Row, removed: bool) -> None:
         connection.execute("UPDATE diary SET removed = 1 WHERE key = :key", row)
 
 
-def _merge_opinion(
+def _merge_mark_and_keep(
     connection: Connection, table: str, item: StoredAlarm | StoredEntry, marked_at: float
 ) -> None:
     _merge_mark(connection, table, item.key, item.verdict, marked_at)

@@ -46,7 +46,7 @@ class DiaryEntry:
         return self.time + timedelta(seconds=self.seconds or 0)
 
     def meets(self, begin: datetime, end: datetime) -> bool:
-        """Whether it is about this stretch of time, as nearly as a person can tell."""
+        """Return whether the entry falls in this stretch of time, allowing for a person's error."""
         doubt = timedelta(seconds=DOUBT_SECONDS)
         return self.time - doubt <= end and begin <= self.ended + doubt
 

@@ -27,7 +27,7 @@ class _Attempt:
     hangup: Hangup
 
 
-class Line:
+class Sender:
     def __init__(self, address: Address, outbox: Outbox) -> None:
         self._address = address
         self._outbox = outbox
@@ -68,10 +68,10 @@ class Line:
             self._changed.notify()
 
     def tend(self, is_calling: Callable[[AlarmKind], bool]) -> None:
-        """Calm the pushes that are overtaken, and break off an attempt that takes too long."""
+        """Quieten the pushes of answered alarms, and break off an attempt that takes too long."""
         with self._changed:
             now = time.monotonic()
-            self._outbox.calm(is_calling, now)
+            self._outbox.quieten(is_calling, now)
             if (attempt := self._attempt) is None:
                 return
             first = self._outbox.due(now) or attempt.push
@@ -94,7 +94,7 @@ class Line:
             self._changed.notify()
 
     def finish(self, deadline: float) -> bool:
-        """Wait for that, and return whether everything was sent."""
+        """Wait for the last attempts, and return whether everything was sent."""
         self._thread.join(max(deadline - time.monotonic(), 0))
         if attempt := self._attempt:
             attempt.hangup.hang_up()
