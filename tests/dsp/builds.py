@@ -52,9 +52,8 @@ class Driver:
         for arrays in zip(samples.reshape(channels, -1), rows, strict=True):
             self._call(b"e", (max_imfs, sifts, stop), arrays)
 
-    def biquad(self, cascade, state, samples, filtered):
-        for arrays in zip(state, samples, filtered, strict=True):
-            self._call(b"b", (0, 0, 0), (cascade, *arrays))
+    def biquad(self, channels, *arrays):
+        self._call(b"b", (channels, 0, 0), arrays)
 
     def rls(self, order, channels, forgetting, *arrays):
         self._call(b"r", (order, channels, forgetting), arrays)

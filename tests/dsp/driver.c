@@ -32,10 +32,11 @@ static void run_emd(const uint32_t *numbers, const array *arrays)
     free(scratch);
 }
 
-static void run_biquad(const array *arrays)
+static void run_biquad(size_t channels, const array *arrays)
 {
     ew_biquad_process(arrays[0].data, arrays[0].bytes / sizeof(ew_biquad), arrays[1].data,
-                      arrays[2].data, arrays[3].data, arrays[2].bytes / sizeof(int32_t));
+                      arrays[2].data, arrays[3].data, channels,
+                      arrays[2].bytes / sizeof(int32_t) / channels);
 }
 
 static void run_rls(const uint32_t *numbers, const array *arrays)
@@ -61,7 +62,7 @@ int main(void)
         if (kernel == 'e')
             run_emd(numbers, arrays);
         else if (kernel == 'b')
-            run_biquad(arrays);
+            run_biquad(numbers[0], arrays);
         else
             run_rls(numbers, arrays);
 

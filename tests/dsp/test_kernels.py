@@ -73,6 +73,14 @@ def test_filters_give_the_same_for_any_input_however_it_is_cut(
     np.testing.assert_array_equal(cut, FilterBank(1, band, notches).process(signal[None]))
 
 
+@pytest.mark.parametrize("channels", [3, 8, 19])
+def test_channels_that_are_filtered_together_give_what_each_gives_alone(in_both, channels):
+    signal = np.random.default_rng(0).integers(INT32_MIN, INT32_MAX, (channels, 75), np.int32)
+    signal >>= np.arange(channels, dtype=np.int32)[:, None]
+    alone = [FilterBank(1).process(row[None])[0] for row in signal]
+    np.testing.assert_array_equal(in_both(lambda: FilterBank(channels).process(signal)), alone)
+
+
 @given(any_signal, any_signal, cuts, st.integers(1, 9), st.floats(9, 1e6), st.integers(1, 2000))
 def test_rls_gives_the_same_for_any_input_however_it_is_cut(
     in_both, signal, reference, cuts, order, half_life, spell
@@ -126,7 +134,9 @@ def test_the_binding_refuses_arrays_of_the_wrong_size():
     with pytest.raises(ValueError, match="sizes"):
         _kernels.emd(ten, ten.copy(), 1, 6, 10, 0)
     with pytest.raises(ValueError, match="sizes"):
-        _kernels.biquad(ten[:0], state, ten, nine)
+        _kernels.biquad(1, ten[:0], np.zeros(_kernels.biquad_state_words(0, 1), "i4"), ten, nine)
+    with pytest.raises(ValueError, match="sizes"):
+        _kernels.biquad(1, ten[:0], state, ten, ten.copy())
     with pytest.raises(ValueError, match="sizes"):
         _kernels.rls(6, 1, 0, state, ten, ten, np.ones(10, bool), ten.copy())
 
@@ -134,6 +144,7 @@ def test_the_binding_refuses_arrays_of_the_wrong_size():
 @pytest.mark.parametrize(
     ("source", "loop"),
     [
+        ("biquad.c", "int64_t sum = PRODUCTS"),
         ("emd.c", "signal[i] - part[i]"),
         ("emd.c", "residue[i] -= imf[i]"),
         ("emd_knots.c", "rises |= (uint32_t)"),

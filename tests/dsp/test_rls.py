@@ -136,3 +136,16 @@ def test_it_recovers_from_the_rails(levels):
 def test_mistakes_are_named(mistake, message):
     with pytest.raises(InputError, match=message):
         mistake()
+
+
+def test_each_of_many_windows_is_cleaned_as_if_it_came_next():
+    random = np.random.default_rng(0)
+    eeg = random.integers(-9000, 9000, (4, 2, 100), np.int32)
+    reference = random.integers(-9000, 9000, (4, 100), np.int32)
+    rls = Rls(2)
+    rls.process(eeg[0], reference[0])
+    alone = [rls.copy().process(*window) for window in zip(eeg, reference, strict=True)]
+    for _ in range(2):
+        np.testing.assert_array_equal(rls.process_each(eeg, reference), alone)
+    with pytest.raises(InputError, match="shape"):
+        rls.process_each(eeg, reference[:3])

@@ -1,4 +1,4 @@
-"""The whole core behind one call."""
+"""The monitor: sample blocks go in, and scores, conditions and signal quality come out."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
@@ -132,7 +132,7 @@ class Monitor:
         return self._bedside.background if self._bedside else None
 
     def view(self) -> SignalView | None:
-        """The last four seconds, or as many as there have been."""
+        """Return the last four seconds of signal, or as many as there have been."""
         if self._view is None and self._ticks:
             self._view = SignalView(
                 self._ticks[-1].stop,
@@ -144,9 +144,9 @@ class Monitor:
     def _advance(self, step: Step) -> Iterator[Event]:
         self._ticks.append(step.tick)
         self._view = None
-        for name, old, new in zip(self._montage.inputs, self._quality, step.quality, strict=True):
-            if new is not old:
-                yield QualityEvent(step.t, name, new)
+        if step.quality != self._quality:
+            changes = zip(self._montage.inputs, self._quality, step.quality, strict=True)
+            yield from (QualityEvent(step.t, name, new) for name, old, new in changes if new != old)
         yield from step.news
         if step.phase is not self._phase:
             yield PhaseEvent(step.t, step.phase)

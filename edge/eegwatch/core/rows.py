@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from eegwatch.samples import RATE, Counts, Floats, Mask, Montage, SampleBlock
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """Where the stream stands after one tick."""
+    """The state of the stream after one tick."""
 
     tick: Tick
     phase: Phase
@@ -40,8 +41,18 @@ class Step:
         return self.tick.stop / RATE
 
 
+class _Windowed(NamedTuple):
+    """A step before its features are computed."""
+
+    tick: Tick
+    phase: Phase
+    quality: tuple[Quality, ...]
+    usable: Mask
+    counts: Counts | None  # the window that ends with this tick, if one does
+
+
 class RowStream:
-    """A recipe that is measured against a baseline calibrates first, unless it is given one."""
+    """Turns blocks into steps. A recipe that needs a baseline calibrates first, if it has none."""
 
     def __init__(
         self, montage: Montage, extraction: Extraction, baseline: Baseline | None = None
@@ -77,38 +88,32 @@ class RowStream:
             while batch := list(islice(windowed, 2 * BATCH)):
                 yield from self._separated(batch)
             return
-        for step, counts in windowed:
-            usable = step.usable
-            if counts is not None:
-                step = replace(step, rows=self._rows(counts, usable))
+        for tick, phase, quality, usable, counts in windowed:
+            rows = None if counts is None else self._rows(counts, usable)
+            step = Step(tick, phase, quality, usable, rows)
             if self.calibrator is not None:
                 step = _against_baseline(step, self.calibrator)
             if step.rows is not None and self._extraction.smoothing > 1:
                 step = replace(step, rows=self._smoothed(step.rows, usable))
             yield step
 
-    def _windowed(self, tick: Tick) -> tuple[Step, Counts | None]:
-        """Return the tick's step without its rows, and the window that ends there, if one does."""
+    def _windowed(self, tick: Tick) -> _Windowed:
         counts = self._windows.push(tick)
         phase = Phase.WATCHING if self._windows.full else Phase.STARTING
-        return Step(tick, phase, tuple(self._windows.quality), self._windows.usable, None), counts
+        return _Windowed(tick, phase, tuple(self._windows.quality), self._windows.usable, counts)
 
-    def _separated(self, batch: list[tuple[Step, Counts | None]]) -> list[Step]:
-        steps = [step for step, _ in batch]
-        scored = {
-            at: counts
-            for at, (step, counts) in enumerate(batch)
-            if counts is not None and step.usable.any()
-        }
+    def _separated(self, batch: list[_Windowed]) -> Iterator[Step]:
+        scored = [one for one in batch if one.counts is not None and any(one.usable.tolist())]
+        found = {}
         if scored:
-            windows = np.array(list(scored.values()))
-            usable = np.array([steps[at].usable for at in scored])
-            found = separated_rows(windows, usable, self._groups, self._extraction)
-            for at, rows, valid in zip(scored, *found, strict=True):
-                steps[at] = replace(
-                    steps[at], rows=rows[: usable.shape[1]], separated=(rows, valid)
-                )
-        return steps
+            windows = np.array([one.counts for one in scored])
+            masks = np.array([one.usable for one in scored])
+            rows, valid = separated_rows(windows, masks, self._groups, self._extraction)
+            found = {one.tick.stop: (rows[at], valid[at]) for at, one in enumerate(scored)}
+        for tick, phase, quality, usable, _ in batch:
+            separated = found.get(tick.stop)
+            own = None if separated is None else separated[0][: len(usable)]
+            yield Step(tick, phase, quality, usable, own, separated=separated)
 
     def _rows(self, counts: Counts, usable: Mask) -> Floats | None:
         if not usable.any():
@@ -140,7 +145,7 @@ def _against_baseline(step: Step, calibrator: Calibrator) -> Step:
 
 
 def calibrated(baseline: Baseline, extraction: Extraction) -> Calibration:
-    """Measure a stored baseline as if it were being worn."""
+    """Run a stored baseline's signal through a calibration."""
     calibration = Calibration(len(baseline.montage.channels), extraction)
     plain = replace(extraction, reference=Reference.NONE, smoothing=1)
     for step in RowStream(baseline.montage, plain).process(baseline.signal):
@@ -165,9 +170,9 @@ def tabulate(
     extraction: Extraction,
     baseline: Baseline | None = None,
 ) -> RowTable:
-    """Every window of a signal that the monitor would score.
+    """Compute the rows of every window of a signal that the monitor would score.
 
-    The reference "wearer" needs a model to learn a background, so its rows are as before any.
+    Learning a background needs a model, so rows for the reference "wearer" have an empty one.
     """
     stream, sizes = RowStream(montage, extraction, baseline), catalogue.size_count(extraction)
     steps = [

@@ -62,7 +62,7 @@ class Scorer:
             self._tied = [watched.index(name) for name in wanted]
 
     def can_score(self, usable: Mask) -> bool:
-        return bool(usable.any() if self._tied is None else usable[self._tied].all())
+        return any(usable.tolist()) if self._tied is None else bool(usable[self._tied].all())
 
     def suffices(self, usable: Mask) -> bool:
         """Tell whether enough channels are usable: a third, or all that a tied model names."""

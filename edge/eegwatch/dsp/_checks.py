@@ -1,4 +1,4 @@
-"""What stands between a caller's arguments and the C kernels."""
+"""Checks a caller's arguments before they reach the C kernels."""
 
 from numbers import Integral, Real
 
@@ -11,7 +11,7 @@ MAX_ROWS = 4096
 
 
 def as_counts(samples: Counts, name: str) -> Counts:
-    """The samples as C needs them. Another type is refused: a cast would hide a wrong unit."""
+    """Return the samples as C needs them. Refuse other types: a cast would hide a wrong unit."""
     array = np.asarray(samples)
     if array.dtype.kind != "i" or array.dtype.itemsize != 4:
         raise InputError(
@@ -33,7 +33,7 @@ def as_block(samples: Counts, name: str, channels: int) -> Counts:
 
 
 def whole_number(value: object, name: str, low: int, high: int) -> int:
-    if not isinstance(value, Integral) or not low <= int(value) <= high:
+    if not isinstance(value, (int, Integral)) or not low <= int(value) <= high:
         raise InputError(f"{name} must be a whole number from {low} to {high}, not {value!r}.")
     return int(value)
 

@@ -26,18 +26,18 @@ class FilterBank:
         band: tuple[float | None, float | None] = (0.5, 40.0),
         notches: Sequence[float] = (50.0, 60.0),
     ) -> None:
-        channels = whole_number(channels, "channels", 1, MAX_ROWS)
+        self._channels = whole_number(channels, "channels", 1, MAX_ROWS)
         sections = _band_pass(band)
         for mains in notches:
             sections += _design.notch(number(mains, "A notch in Hz", *_NOTCH_RANGE_HZ))
         self._cascade = np.array(sections, np.int32)
-        self._state = np.zeros((channels, _kernels.biquad_state_words(len(sections))), np.int64)
+        self._state = np.zeros(_kernels.biquad_state_words(len(sections), self._channels), np.int32)
 
     def process(self, samples: Counts) -> Counts:
         """Filter the next int32 `(channels, n)`. The result is in the same counts."""
-        samples = as_block(samples, "samples", len(self._state))
+        samples = as_block(samples, "samples", self._channels)
         filtered = np.empty_like(samples)
-        _kernels.biquad(self._cascade, self._state, samples, filtered)
+        _kernels.biquad(self._channels, self._cascade, self._state, samples, filtered)
         return filtered
 
 

@@ -68,26 +68,26 @@ static PyObject *biquad(PyObject *Py_UNUSED(module), PyObject *args)
 {
     enum { CASCADE, STATE, INPUT, OUTPUT };
     Py_buffer b[4];
-    if (!PyArg_ParseTuple(args, "y*w*y*w*", &b[CASCADE], &b[STATE], &b[INPUT], &b[OUTPUT]))
+    unsigned short channels;
+    if (!PyArg_ParseTuple(args, "Hy*w*y*w*", &channels, &b[CASCADE], &b[STATE], &b[INPUT],
+                          &b[OUTPUT]))
         return NULL;
     size_t sections = (size_t)b[CASCADE].len / sizeof(ew_biquad);
-    size_t words = ew_biquad_state_words(sections);
-    size_t channels = (size_t)b[STATE].len / sizeof(int64_t) / words;
     size_t n = channels > 0 ? (size_t)b[INPUT].len / sizeof(int32_t) / channels : 0;
-    int fits = holds(&b[INPUT], channels, n, sizeof(int32_t)) && b[OUTPUT].len == b[INPUT].len;
-    for (size_t c = 0; fits && c < channels; c++)
-        ew_biquad_process(b[CASCADE].buf, sections, (int64_t *)b[STATE].buf + c * words,
-                          (const int32_t *)b[INPUT].buf + c * n, (int32_t *)b[OUTPUT].buf + c * n,
-                          n);
+    int fits = holds(&b[STATE], 1, ew_biquad_state_words(sections, channels), sizeof(int32_t)) &&
+               holds(&b[INPUT], channels, n, sizeof(int32_t)) && b[OUTPUT].len == b[INPUT].len;
+    if (fits)
+        ew_biquad_process(b[CASCADE].buf, sections, b[STATE].buf, b[INPUT].buf, b[OUTPUT].buf,
+                          channels, n);
     return finish(b, COUNT(b), fits);
 }
 
 static PyObject *biquad_state_words(PyObject *Py_UNUSED(module), PyObject *args)
 {
-    Py_ssize_t sections;
-    if (!PyArg_ParseTuple(args, "n", &sections))
+    Py_ssize_t sections, channels;
+    if (!PyArg_ParseTuple(args, "nn", &sections, &channels))
         return NULL;
-    return PyLong_FromSize_t(ew_biquad_state_words(sections));
+    return PyLong_FromSize_t(ew_biquad_state_words(sections, channels));
 }
 
 static PyObject *rls(PyObject *Py_UNUSED(module), PyObject *args)

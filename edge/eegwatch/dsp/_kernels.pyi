@@ -10,9 +10,14 @@ EW_RLS_COUPLING_BITS: int
 EW_RLS_FORGETTING_BITS: int
 
 def biquad(
-    cascade: NDArray[np.int32], state: NDArray[np.int64], samples: Counts, filtered: Counts, /
+    channels: int,
+    cascade: NDArray[np.int32],
+    state: NDArray[np.int32],
+    samples: Counts,
+    filtered: Counts,
+    /,
 ) -> None: ...
-def biquad_state_words(sections: int, /) -> int: ...
+def biquad_state_words(sections: int, channels: int, /) -> int: ...
 def emd(
     samples: Counts, rows: Counts, channels: int, max_imfs: int, sifts: int, stop: int, /
 ) -> None: ...

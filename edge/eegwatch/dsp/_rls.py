@@ -45,8 +45,25 @@ class Rls:
         _kernels.rls(*settings, self._state, eeg, reference, adapt, cleaned)
         return cleaned
 
+    def process_each(self, eeg: Counts, reference: Counts) -> Counts:
+        """Clean int32 `(windows, channels, n)` by `(windows, n)`, adapting at every sample.
+
+        Each window starts from the filter as it is now, and the filter itself stays unchanged.
+        """
+        eeg, reference = as_counts(eeg, "eeg"), as_counts(reference, "reference")
+        if reference.ndim != 2 or eeg.shape != (len(reference), self._channels, reference.shape[1]):
+            raise InputError(
+                f"eeg must have shape (windows, {self._channels}, n) and reference (windows, n), "
+                f"not {eeg.shape} and {reference.shape}."
+            )
+        cleaned, adapt = np.empty_like(eeg), np.ones(reference.shape[1], bool)
+        settings = (self._order, self._channels, self._forgetting)
+        for at in range(len(eeg)):
+            _kernels.rls(*settings, self._state.copy(), eeg[at], reference[at], adapt, cleaned[at])
+        return cleaned
+
     def copy(self) -> Self:
-        """A filter that has learnt the same, and goes its own way from here."""
+        """Return an independent filter that has learnt the same."""
         twin = copy.copy(self)
         twin._state = self._state.copy()
         return twin

@@ -1,8 +1,9 @@
-"""What the seizure detector sees of a channel. All of it lies below 40 Hz.
+"""The seizure detector's features of a channel. All of them lie below 40 Hz.
 
-Only `sizes`, `mode_sizes` and `muscle` depend on the gain, and nothing on the polarity.
+Only `sizes`, `mode_sizes` and `muscle` depend on the gain, and none on the polarity.
 """
 
+import math
 from functools import cache
 
 import numpy as np
@@ -11,11 +12,14 @@ from eegwatch.features.downsampled import (
     NARROW_RATE,
     NOISE,
     Float32,
+    Spectra,
     band_sums,
     hertz,
     periodogram,
     row_products,
     samples_of,
+    spectra_of,
+    squared_magnitudes,
 )
 from eegwatch.features.window import FLOOR, Window
 from eegwatch.samples import Floats
@@ -23,89 +27,96 @@ from eegwatch.samples import Floats
 #: The column of `sizes` that is the size of the whole band.
 OVERALL = 10
 
-_WHITENED_BANDS = ((1.0, 30.0), (1.5, 13.0))  # Hz
+# Hz.
+_WHITENED_BANDS = ((1.0, 30.0), (1.5, 13.0))
 _ENVELOPE_BANDS = ((0.5, 1.5), (1.5, 2.5), (2.5, 4), (4, 6), (6, 8), (8, 10.5))
+_BURST_RATES = (1.5, 10.0)
 _MUSCLE_FROM = 21.0
 # Samples.
 _LONGEST_CYCLE = 56  # a rhythm of 1.4 Hz
-_ECHOES = (13, 60, 120)
+_ECHOES = (13, 60, 120)  # the edges of two ranges of lags
+_ECHO_WIDTHS = np.diff(_ECHOES).astype(np.float32)
 _PIECE = NARROW_RATE // 4
 
 
 def sizes(window: Window) -> Floats:
-    """Log amplitudes: of eleven bands, and of the quietest and the middle second in five."""
+    """Compute log amplitudes: of eleven bands, and of the quietest and median second in five."""
     frames = window.narrow.frame_levels
     return _side_by_side(window.narrow.band_levels, frames[:, 0], frames[:, frames.shape[1] // 2])
 
 
 def spectral_shape(window: Window) -> Floats:
-    """Each band's share and steadiness, and how sharp the spectrum is once it is made flat."""
+    """Compute each band's share and steadiness, and how sharp the whitened spectrum is."""
     narrow = window.narrow
     levels, frames = narrow.band_levels, narrow.frame_levels
     middle = frames[:, frames.shape[1] // 2]
     columns = [levels[:, :-1] - levels[:, -1:], frames.std(axis=1), frames[:, -1] - middle]
-    bins = hertz(narrow.length)
-    whitened = (narrow.power + NOISE / 500) * bins
+    whitened = (narrow.power + NOISE / 500) * hertz(narrow.length)
     for band in _WHITENED_BANDS:
-        inside = slice(*np.searchsorted(bins, band))
-        columns += _sharpness(whitened[:, inside], np.log(bins[inside]))
+        bins, log_hertz = _bins_in(narrow.length, band)
+        columns += _sharpness(whitened[:, bins], log_hertz)
     return _side_by_side(*columns)
 
 
 def wave_shape(window: Window) -> Floats:
-    """Periodicity, spikiness and breaks, in the middle, slow and fast parts of the signal."""
-    length = window.narrow.length
-    padded = length + 2 * NARROW_RATE  # so that no lag in use wraps round
-    spectra = np.fft.rfft(window.narrow.signal, padded)[:, None] * _parts(padded)
-    waves = _standardised(samples_of(spectra)[..., :length])
+    """Measure periodicity, spikiness and pauses in the middle, slow and fast bands."""
+    signal, length = window.narrow.signal, window.narrow.length
+    # So that no lag in use wraps round. Numpy's own padding transforms only one row at a time.
+    padded = np.zeros((len(signal), length + 2 * NARROW_RATE), np.float32)
+    padded[:, :length] = signal
+    spectra = spectra_of(padded)
+    gains, power_gains = _band_gains(padded.shape[1])
+    waves = _standardised(samples_of(spectra[:, None] * gains)[..., :length])
+    power = squared_magnitudes(spectra).astype(np.complex64)
     slope = _standardised(waves[:, 0, 1:] - waves[:, 0, :-1])
-    squares = waves * waves
-    pieces = np.sort(_mean(squares.reshape(*waves.shape[:2], -1, _PIECE)), axis=-1)
-    quiet = np.log(pieces[..., [1, pieces.shape[-1] // 2]] + 1e-3)
+    squares, magnitudes = waves * waves, np.abs(waves)
+    pieces = _piece_means(squares, _PIECE)
+    pieces.sort()
     return _side_by_side(
-        *_periodicity(samples_of(spectra.real[:, :2] ** 2 + spectra.imag[:, :2] ** 2)),
+        *_periodicity(samples_of(power[:, None] * power_gains)),
         *_moments(waves, squares),
         *_moments(slope, slope * slope),
-        _mean(np.abs(waves)),
-        *_bursts(np.abs(waves[:, 2]), waves[:, 1]),
-        quiet.reshape(len(quiet), -1),
+        _mean(magnitudes),
+        *_bursts(magnitudes[:, 2], waves[:, 1]),
+        np.log(pieces.take((1, pieces.shape[-1] // 2), axis=-1) + 1e-3),
     )
 
 
 def narrow_modes(window: Window) -> Floats:
-    """The EMD entropy; and of each IMF, its log share of the energy and its log frequency."""
+    """Compute the EMD entropy, and each IMF's log share of the energy and log frequency."""
     imfs, power = window.narrow.imfs, window.narrow.imf_power
-    shares = power / power.sum(axis=1, keepdims=True)
-    crossings = (imfs[..., 1:] * imfs[..., :-1] < 0).sum(axis=2)
-    pitch = np.log((crossings + 1) * NARROW_RATE / (2 * imfs.shape[2]))
-    return _side_by_side(-np.vecdot(shares, np.log(shares)), np.log(shares), pitch)
+    shares = power / np.add.reduce(power, axis=1, keepdims=True)
+    crosses = _with_next(np.multiply, imfs)[..., :-1] < 0
+    crossings = np.add.reduce(crosses.view(np.uint8), axis=2, dtype=np.uint16)
+    log_shares = np.log(shares)
+    log_hertz = np.log((crossings + 1.0) * (NARROW_RATE / (2 * imfs.shape[2])))
+    return _side_by_side(-np.vecdot(shares, log_shares), log_shares, log_hertz)
 
 
 def mode_sizes(window: Window) -> Floats:
-    """The log amplitude of each IMF."""
-    return np.log(window.narrow.imf_power, dtype=np.float64) / 2
+    """Compute the log amplitude of each IMF."""
+    return _side_by_side(np.log(window.narrow.imf_power) / 2)
 
 
 def mode_regularity(window: Window) -> Floats:
-    """How near each IMF is to a steady rhythm: its bandwidth, its kurtosis, its quietest second,
-    and how much its frequency changes from second to second.
+    """Measure how near each IMF is to a steady rhythm.
+
+    The measures are its bandwidth, its kurtosis, its quietest second, and how much its frequency
+    changes from second to second.
     """
     narrow = window.narrow
     imfs, power = narrow.imfs, narrow.imf_power
-    slopes = imfs[..., 1:] - imfs[..., :-1]
-    bends = slopes[..., 1:] - slopes[..., :-1]
+    steps = _with_next(np.subtract, imfs)
+    slopes, bends = steps[..., :-1], _with_next(np.subtract, steps)[..., :-2]
     squares = imfs * imfs
-    slope_power, bend_power = (np.vecdot(d, d) / d.shape[-1] + FLOOR for d in (slopes, bends))
+    slope_power, bend_power = _power(slopes) + FLOOR, _power(bends) + FLOOR
     # Hjorth's complexity, squared: 1 for a sine wave, and more for a wider band.
     complexity = bend_power * power / slope_power**2
-    kurtosis = np.vecdot(squares, squares) / narrow.length / power**2
+    kurtosis = _power(squares) / power**2
     shape = (*power.shape, max(narrow.length // NARROW_RATE, 1), -1)
     whole = shape[2] * (slopes.shape[-1] // shape[2])
-    by_second, slopes_by_second = (
-        np.vecdot(pieces, pieces) / pieces.shape[-1] + NOISE
-        for pieces in (imfs[..., :whole].reshape(shape), slopes[..., :whole].reshape(shape))
-    )
-    pitch = np.log(slopes_by_second / by_second)
+    by_second = _power(imfs[..., :whole].reshape(shape)) + NOISE
+    pitch = np.log((_power(slopes[..., :whole].reshape(shape)) + NOISE) / by_second)
     return _side_by_side(
         np.log(np.log(complexity.clip(1, 100)) + 0.05),
         np.log(kurtosis + 1),
@@ -115,83 +126,125 @@ def mode_regularity(window: Window) -> Floats:
 
 
 def muscle(window: Window) -> Floats:
-    """The log amplitude above 21 Hz in the quieter fifths of a second.
+    """Compute the log amplitude above 21 Hz in the quieter fifths of a second.
 
-    Only muscle that never lets go raises it: chewing and talking leave gaps.
+    Only unbroken muscle activity raises it: chewing and talking leave gaps.
     """
     narrow = window.narrow
-    fast = samples_of(np.fft.rfft(narrow.signal) * (hertz(narrow.length) >= _MUSCLE_FROM))
-    tenths = _mean((fast * fast).reshape(len(fast), -1, NARROW_RATE // 10))
-    fifths = np.sort(tenths[:, 1:] + tenths[:, :-1], axis=1) / 2
-    return np.log(fifths[:, [fifths.shape[1] // 6]] + NOISE, dtype=np.float64) / 2
+    fast = samples_of(spectra_of(narrow.signal) * _muscle_gains(narrow.length))
+    tenths = _piece_means(fast * fast, NARROW_RATE // 10)
+    fifths = tenths[:, 1:] + tenths[:, :-1]
+    fifths.sort()
+    return _side_by_side(np.log(fifths[:, fifths.shape[1] // 6] / 2 + NOISE) / 2)
 
 
-def _sharpness(power: Float32, pitch: Float32) -> list[Float32]:
-    """Entropy, the peak's log frequency and share, and centre and spread in log frequency."""
-    shares = power / power.sum(axis=1, keepdims=True)
+def _sharpness(power: Float32, log_hertz: Float32) -> list[Float32]:
+    """Return the entropy, the peak's log frequency and share, and the centroid and spread."""
+    shares = power / np.add.reduce(power, axis=1, keepdims=True)
     peaks = shares[:, :-2] + shares[:, 1:-1] + shares[:, 2:]
-    centre = np.vecdot(shares, pitch)
-    spread = np.sqrt(np.maximum(np.vecdot(shares, pitch**2) - centre**2, 0))
+    centre = np.vecdot(shares, log_hertz)
+    spread = np.sqrt(np.maximum(np.vecdot(shares, log_hertz**2) - centre**2, 0))
     entropy = -np.vecdot(shares, np.log(shares))
-    return [entropy, pitch[1 + peaks.argmax(axis=1)], peaks.max(axis=1), centre, spread]
+    return [entropy, log_hertz[1:].take(peaks.argmax(axis=1)), peaks.max(axis=1), centre, spread]
 
 
 def _periodicity(covariance: Float32) -> list[Float32]:
-    """The autocorrelation's best repeat and its lag, its deepest trough, and how it echoes."""
+    """Return the autocorrelation's best repeat and its lag, its deepest trough, and its echoes."""
     correlation = covariance[..., : _ECHOES[-1]] / (covariance[..., :1] + FLOOR)
     cycle = correlation[..., :_LONGEST_CYCLE]
     lowest_yet = np.minimum.accumulate(cycle, axis=-1)
     repeats = cycle * (lowest_yet < 0)
-    echoes = np.add.reduceat(correlation**2, _ECHOES[:-1], axis=-1) / np.diff(_ECHOES)
+    echoes = np.add.reduceat(correlation**2, _ECHOES[:-1], axis=-1) / _ECHO_WIDTHS
     return [
         repeats.max(axis=-1),
-        np.log(repeats.argmax(axis=-1) + 2),
+        np.log(repeats.argmax(axis=-1) + 2, dtype=np.float32),
         lowest_yet[..., NARROW_RATE // 2],
-        np.sqrt(echoes).reshape(len(echoes), -1),
+        np.sqrt(echoes),
     ]
 
 
 def _moments(waves: Float32, squares: Float32) -> list[Float32]:
-    """Skewness, without its sign, and log kurtosis."""
-    length = waves.shape[-1]
-    kurtosis = np.vecdot(squares, squares) / length
-    return [np.abs(np.vecdot(squares, waves)) / length, np.log(kurtosis + 1)]
+    """Return the absolute skewness and the log kurtosis of standardised waves."""
+    return [np.abs(np.vecdot(squares, waves)) / waves.shape[-1], np.log(_power(squares) + 1)]
 
 
 def _bursts(envelope: Float32, slow: Float32) -> list[Float32]:
-    """At what pace fast activity comes and goes, and whether it rides on the slow waves.
+    """Measure how often fast activity comes and goes, and whether it rides on the slow waves.
 
     That tells spike and wave from chewing, and both from steady muscle.
     """
     envelope = envelope - _mean(envelope)[:, None]
     length = envelope.shape[1]
     power = periodogram(envelope) + FLOOR
-    paces = power[:, slice(*np.searchsorted(hertz(length), (1.5, 10)))]
+    rates = power[:, _bins_in(length, _BURST_RATES)[0]]
     return [
         np.log(row_products(power, band_sums(length, _ENVELOPE_BANDS)) + FLOOR),
-        np.log(paces.max(axis=1) / _mean(paces)),
+        np.log(rates.max(axis=1) / _mean(rates)),
         np.abs(np.vecdot(envelope, slow)) / length,
     ]
 
 
 @cache
-def _parts(length: int) -> Float32:
-    """Gains that favour 2.5 to 18 Hz, 1 to 6 Hz, and all above 12 Hz."""
+def _bins_in(length: int, band: tuple[float, float]) -> tuple[slice, Float32]:
+    """Return a band's bins, and the logs of their frequencies."""
+    bins = slice(*np.searchsorted(hertz(length), band).tolist())
+    return bins, np.log(hertz(length)[bins])
+
+
+@cache
+def _band_gains(length: int) -> tuple[Spectra, Spectra]:
+    """Return gains for 2.5 to 18 Hz, 1 to 6 Hz, and over 12 Hz; and the first two for power.
+
+    Those for power are scaled so that the inverse transform gives the autocovariance.
+    """
     f = hertz(length)
     middle = f / np.sqrt((f**2 + 2.5**2) * (1 + (f / 18) ** 4))
     slow = f / np.sqrt((f**2 + 1) * (1 + (f / 6) ** 4))
-    return np.array([middle, slow, f**2 / (f**2 + 12**2)], np.float32)
+    gains = np.array([middle, slow, f**2 / (f**2 + 12**2)], np.complex64)
+    return gains, gains[:2] ** 2 * np.float32(math.sqrt(length))
+
+
+@cache
+def _muscle_gains(length: int) -> Spectra:
+    return (hertz(length) >= _MUSCLE_FROM).astype(np.complex64)
+
+
+@cache
+def _even_weights(length: int) -> Float32:
+    return np.full(length, 1 / length, np.float32)
+
+
+def _with_next(operation: np.ufunc, values: Float32) -> Float32:
+    """Combine each value with the next. The last of each row is junk, which callers cut off.
+
+    One pass over all the rows end to end is several times as fast as a pass for each.
+    """
+    combined = np.empty(values.shape, np.float32)
+    flat, out = values.reshape(-1), combined.reshape(-1)
+    operation(flat[1:], flat[:-1], out=out[:-1])
+    out[-1] = 0
+    return combined
 
 
 def _standardised(signal: Float32) -> Float32:
-    power = np.vecdot(signal, signal) / signal.shape[-1]
-    return np.asarray(signal / np.sqrt(power + FLOOR)[..., None])
+    return np.asarray(signal * (1 / np.sqrt(_power(signal) + FLOOR))[..., None])
+
+
+def _power(values: Float32) -> Float32:
+    return np.asarray(np.vecdot(values, values) / values.shape[-1])
 
 
 def _mean(values: Float32) -> Float32:
-    # numpy's own spends longer on its checks than on so few numbers.
-    return np.asarray(values.sum(axis=-1) / values.shape[-1])
+    # On rows this short, a dot product is much faster than `np.mean`.
+    return np.asarray(np.vecdot(values, _even_weights(values.shape[-1])))
+
+
+def _piece_means(values: Float32, length: int) -> Float32:
+    """Cut the last axis into pieces of this length, and return the mean of each."""
+    return np.asarray(values.reshape(*values.shape[:-1], -1, length) @ _even_weights(length))
 
 
 def _side_by_side(*columns: Float32) -> Floats:
-    return np.column_stack(columns).astype(np.float64)
+    """Join arrays that each have a channel on axis 0, flattening their other axes."""
+    rows = len(columns[0])
+    return np.concatenate([part.reshape(rows, -1) for part in columns], axis=1, dtype=np.float64)

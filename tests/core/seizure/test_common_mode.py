@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
-from eegwatch.core.seizure.common_mode import reference_groups, separate
+from eegwatch.core import MonitorSettings
+from eegwatch.core.seizure.common_mode import reference_groups, separate, separated_rows
+from eegwatch.samples import to_counts
 
 T = np.arange(320) / 80
 TREMOR = 200 * np.sin(2 * np.pi * 5 * T)
@@ -69,3 +71,21 @@ def test_an_unusable_channel_has_no_say_and_the_last_one_stays_as_it_is():
     parts, valid = apart(wild, (*[False] * 5, True))
     assert valid == [*[False] * 5, True, False]
     np.testing.assert_allclose(parts[5], wild[5], atol=0.05)
+
+
+@pytest.mark.parametrize("channels", range(1, 9))
+def test_a_window_has_the_same_bits_alone_as_among_others(channels):
+    """A live run takes one window at a time, and a file many."""
+    random, extraction = (
+        np.random.default_rng(0),
+        MonitorSettings().loaded_model().recipe.extraction,
+    )
+    microvolts = random.normal(0, 20, (11, channels, 1000))
+    microvolts[3, 0] *= 30  # a loose electrode
+    windows, usable = to_counts(microvolts), np.ones((11, channels), bool)
+    usable[5, 1:3] = False
+    groups = reference_groups([f"ch{number}" for number in range(channels)])
+    together, _ = separated_rows(windows, usable, groups, extraction)
+    for at, rows in enumerate(together):
+        alone, _ = separated_rows(windows[at : at + 1], usable[at : at + 1], groups, extraction)
+        np.testing.assert_array_equal(alone[0], rows)

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -11,12 +12,12 @@ from eegwatch.samples import Floats, Mask
 #: The background is this quantile of the windows that were learnt. Artefacts only ever add size,
 #: so it lies a little below the median.
 QUANTILE = 0.4
-#: In seconds, of which each brings one window.
+#: In seconds. There is one window a second.
 MEMORY = 300
-DELAY = 8  # a seizure's first windows are still waiting, and are dropped, when it is noticed
+DELAY = 8  # windows wait this long, so that a seizure's first ones can still be dropped
 TRUSTED_AFTER = 20
 REVISED_EVERY = 4
-_RESTORED_WORTH = 60  # a stored background may be of last night, and must give way soon
+_RESTORED_WORTH = 60  # a stored background may be last night's, so new signal soon replaces it
 
 # A window this far from the background is handling or a loose electrode, unless it lasts.
 _OUTLIER = math.log(3)
@@ -31,11 +32,11 @@ _FLAT_LEVEL = math.log(5)  # µV rms, while there is no background
 
 @dataclass(frozen=True)
 class LearntBackground:
-    """What carries a background over to the next run."""
+    """The part of a background that carries over to the next run."""
 
     levels: tuple[tuple[float, ...] | None, ...]  # of each row; None if it is not yet known
     pause: int = 0  # seconds for which nothing is learnt
-    recovery: int = 0  # seconds for which flat EEG is not
+    recovery: int = 0  # seconds for which flat EEG is not learnt
 
     @property
     def in_seizure(self) -> bool:
@@ -105,7 +106,7 @@ class RunningBackground:
 
     def _learn(self, sizes: Floats, usable: Mask) -> None:
         levels, usual = sizes[:, self._overall].tolist(), self.levels[:, self._overall].tolist()
-        for row in np.flatnonzero(usable).tolist():
+        for row in compress(range(len(levels)), usable.tolist()):
             self._credit[row] += self._worth(levels[row], usual[row], self._learnt[row])
             if self._credit[row] >= 1:
                 self._credit[row] -= 1
@@ -113,13 +114,13 @@ class RunningBackground:
                 self._learnt[row] += 1
 
     def _worth(self, level: float, usual: float, learnt: int) -> float:
-        """Say how much of a window is learnt: all, none, or one in so many."""
+        """Return the share of such windows that is learnt, from 0 to 1."""
         known = learnt >= TRUSTED_AFTER
         if self._recovery and level < (usual - _FLAT if known else _FLAT_LEVEL):
             return 0
         if known and level > usual + _OUTLIER:
             return 1 / _LARGE_PACE
-        # A young background may be of the electrodes being put on, and must be free to fall.
+        # A new background may have seen the electrodes being put on, so it may fall freely.
         if learnt >= MEMORY and level < usual - _OUTLIER:
             return 1 / _SMALL_PACE
         return 1
@@ -127,10 +128,12 @@ class RunningBackground:
     def _revise(self) -> None:
         for row, learnt in enumerate(self._learnt):
             if count := min(learnt, MEMORY):
-                ranked = np.sort(self._memory[row, :, :count])
-                self.levels[row] = ranked[:, int(QUANTILE * count)]
+                rank = int(QUANTILE * count)
+                self.levels[row] = np.partition(self._memory[row, :, :count], rank)[:, rank]
             self.trust[row] = min(learnt / TRUSTED_AFTER, 1)
-        # An electrode that comes late goes by the others until it has a background of its own.
+        if min(self._learnt) >= TRUSTED_AFTER:
+            return
+        # An electrode that comes late takes the others' median until it has its own background.
         known = self.trust[: self._channels] == 1
         if known.any() and not known.all():
             late = np.flatnonzero(~known)

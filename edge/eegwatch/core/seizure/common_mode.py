@@ -1,4 +1,4 @@
-"""Separates what the channels have in common from what is each one's own.
+"""Separates the channels' common mode from each channel's own signal.
 
 Every electrode is measured against one reference. A heartbeat, a blink or a tremor that reaches the
 reference shows on every channel, and would pass for a seizure on all of them.
@@ -8,14 +8,15 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eegwatch.channels import electrode
 from eegwatch.dsp import Rls
 from eegwatch.features import catalogue
-from eegwatch.features.downsampled import NOISE, Float32, downsampled
+from eegwatch.features.downsampled import NOISE, Float32, downsampled, rounded_counts
 from eegwatch.features.extraction import Extraction
 from eegwatch.features.window import Window
-from eegwatch.samples import FULL_SCALE, MICROVOLTS_PER_COUNT, Counts, Floats, Mask
+from eegwatch.samples import MICROVOLTS_PER_COUNT, Counts, Floats, Mask
 
 #: Windows that are worked on at once. More would fall out of the processor's cache.
 BATCH = 24
@@ -26,7 +27,7 @@ _SETTLING = 8  # samples; until then the filter has seen too little, and predict
 # Channels differ by up to this share in how they pick up the reference. RLS takes away no more,
 # or it would erase a seizure that has one waveform all over the head.
 _MOST_MISMATCH = 0.1
-_OUTLIER = 3.0  # times the middle channel's power; from here on a channel counts for less
+_OUTLIER = 3.0  # times the median channel's power; above this a channel gets less weight
 
 
 def reference_groups(channels: Sequence[str]) -> list[list[int]]:
@@ -66,22 +67,24 @@ def separate(
     valid = np.zeros(parts.shape[:2], bool)
     parts[:, :channels], valid[:, :channels] = signal, usable
     for row, members in enumerate(groups, channels):
-        good = usable[:, members]
-        valid[:, row] = good.sum(axis=1) > 1
-        common = _robust_mean(signal[:, members], good) * valid[:, row, None]
-        own = signal[:, members] - common[:, None]
-        parts[:, members] = own - _leak(own, common) if rls else own
-        parts[:, row] = common
+        # Unlike indexing with a list, `take` keeps C order, on which the rounding of sums depends.
+        own, good = signal.take(members, axis=1), usable.take(members, axis=1)
+        count = good.sum(axis=1, keepdims=True)
+        is_valid = count > 1
+        common = _robust_mean(own, good, count) * is_valid
+        own -= common[:, None]
+        if rls:
+            own -= _leak(own, common)
+        parts[:, members], parts[:, row], valid[:, row : row + 1] = own, common, is_valid
     return parts, valid
 
 
-def _robust_mean(signal: Float32, good: Mask) -> Float32:
+def _robust_mean(signal: Float32, good: Mask, count: NDArray[np.intp]) -> Float32:
     """Average the good channels, with less weight on one that is far from all the others.
 
     A plain mean would copy one bad electrode into every channel.
     """
-    count = np.maximum(good.sum(axis=1, keepdims=True), 1)
-    weights = (good / count).astype(np.float32)
+    weights = good / np.maximum(count, 1).astype(np.float32)
     # The first pass is misled by the outlier itself, and the second is not.
     for number in range(2):
         mean = weights[:, None] @ signal
@@ -97,19 +100,15 @@ def _robust_mean(signal: Float32, good: Mask) -> Float32:
 
 
 def _leak(own: Float32, common: Float32) -> Float32:
-    """Predict, by fixed-point RLS, what unequal channels have kept of the common mode."""
-    channels, reference = (
-        np.rint(part / MICROVOLTS_PER_COUNT).clip(-FULL_SCALE, FULL_SCALE).astype(np.int32)
-        for part in (own, common)
-    )
-    unlearnt = _unlearnt_filter(own.shape[1])
-    cleaned = [unlearnt.copy().process(*window) for window in zip(channels, reference, strict=True)]
-    leak = (channels - cleaned).astype(np.float32) * np.float32(MICROVOLTS_PER_COUNT)
+    """Estimate by RLS how much common mode is left in channels of unequal gain."""
+    channels = rounded_counts(own)
+    cleaned = _unlearnt_filter(own.shape[1]).process_each(channels, rounded_counts(common))
+    leak = (channels - cleaned).astype(np.float32)
+    leak *= MICROVOLTS_PER_COUNT
     leak[..., :_SETTLING] = 0
     most = _MOST_MISMATCH * np.sqrt(np.vecdot(common, common))[:, None]
-    return np.asarray(
-        leak * np.minimum(most / np.sqrt(np.vecdot(leak, leak) + NOISE), 1)[..., None]
-    )
+    leak *= np.minimum(most / np.sqrt(np.vecdot(leak, leak) + NOISE), 1)[..., None]
+    return leak
 
 
 @cache

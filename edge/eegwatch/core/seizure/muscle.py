@@ -4,6 +4,8 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
+import numpy as np
+
 from eegwatch.channels.sides import side
 from eegwatch.features import catalogue
 from eegwatch.features.extraction import Extraction
@@ -14,7 +16,7 @@ _ODDS_A_DOUBLING = 5.0
 
 
 class Muscle:
-    """Counts from `microvolts` up. Twice that is about enough for an alarm by itself."""
+    """Adds log-odds above `microvolts`. Twice that level is about enough for an alarm."""
 
     def __init__(self, channels: Sequence[str], extraction: Extraction, microvolts: float) -> None:
         self._column = catalogue.columns(extraction)["muscle"].start
@@ -31,12 +33,16 @@ class Muscle:
         `floors` are log amplitudes that the channels must pass as well, where those are higher.
         """
         above = rows[:, self._column] - (
-            self._least if floors is None else floors.clip(self._least)
+            self._least if floors is None else np.maximum(floors, self._least)
         )
-        seen = list(zip(above.tolist(), self._sides, usable.tolist(), strict=True))
+        levels = above.tolist()
+        if max(levels) <= 0:  # the usual case: no channel adds anything
+            self._levels.append(0.0)
+            return 0.0
+        seen = list(zip(levels, self._sides, usable.tolist(), strict=True))
         halves = (
             sorted(level for level, at, good in seen if good and at == half) for half in (-1, 1)
         )
-        # The middle channel of each side: one alone may be a bad electrode.
+        # Take the median channel of each side: one alone may be a bad electrode.
         self._levels.append(min(half[len(half) // 2] if half else -math.inf for half in halves))
         return max(min(self._levels), 0) * _ODDS_A_DOUBLING / math.log(2)

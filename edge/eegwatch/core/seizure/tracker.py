@@ -17,9 +17,9 @@ from eegwatch.features.seizure import OVERALL
 from eegwatch.samples import Floats, Mask
 
 # In log-odds. They are the same at every sensitivity, so that the scores are too.
-_SUSPECT = 1.0  # from here on, the background learns nothing
+_SUSPECT = 1.0  # above this, the background learns nothing
 _SUSPECT_WITHOUT_BACKGROUND = 1.5  # or someone whose EEG is large would never get one
-#: Taken from a lone channel and from a common mode, which have no second one to bear them out.
+#: Subtracted from a lone channel and from a common mode, which no second channel confirms.
 LONE_CHANNEL, COMMON_MODE = 1.75, 1.0
 _MOST_LEAD = 3.0  # of the likeliest channel over the next
 #: No window counts for more, so that a jolt, however large, cannot raise the alarm in two.
@@ -57,24 +57,24 @@ class Tracker:
         """
         background = self.background
         inputs = model_rows(rows, usable, self._channels, background.levels, background.trust)
-        inputs = inputs[..., self._with_repeats, :]
+        inputs = inputs.take(self._with_repeats, axis=-2)
         inputs[..., usable.shape[-1] :, -1] = 0
-        return inputs, usable[..., self._with_repeats]
+        return inputs, usable.take(self._with_repeats, axis=-1)
 
     def update(self, odds: list[float], rows: Floats, usable: Mask) -> float:
-        """Take the log-odds of a window's usable `model_rows`, and return those of the window."""
-        voters = int(usable[: self._channels].sum())
+        """Pool the log-odds of a window's usable `model_rows` into `mean`, and return them."""
+        voters = usable[: self._channels].tolist().count(True)
         own = odds[:voters] if voters > 1 else [odds[0] - LONE_CHANNEL]
         repeats = (voters + len(odds)) // 2
         # A seizure that is nearly alike on the whole head is left on the channel that differs most.
-        # The common mode can bear that one out, but never leads it, as it may be a tremor.
+        # The common mode can confirm that channel, but never exceed it, as it may be a tremor.
         own += [min(witness, max(own)) for witness in odds[repeats:]]
-        # One that is wholly alike shows in the common mode alone, whose own net knows tremors.
+        # One that is wholly alike shows only in the common mode, whose own net rejects tremors.
         alone = max(odds[voters:repeats], default=-math.inf)
         common = self._common_mode.update(alone - COMMON_MODE)
         muscle = self._muscle_odds(rows, usable)
         pooled = min(max(window_odds(own, muscle, _MOST_LEAD), common), HIGHEST)
-        known = self.background.trust.max() == 1
+        known = 1 in self.background.trust.tolist()
         suspect = self.mean.update(pooled) > (_SUSPECT if known else _SUSPECT_WITHOUT_BACKGROUND)
         self.background.update(rows[:, : self._sizes].copy(), usable, suspect)
         return pooled

@@ -6,7 +6,7 @@ shared between channels.
 """
 
 import math
-from bisect import bisect_left, insort
+from array import array
 from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -19,10 +19,10 @@ from eegwatch.samples import Floats
 
 #: Microvolts RMS. Anything larger is taken for EEG, whatever the wearer's own level.
 _LARGEST_NOISE = 6.0
-#: Of the wearer's own level: on a channel that was disturbed, and on all at once with no warning.
+#: Noise is under this share of the wearer's level: on a disturbed channel, or on all at once.
 _SHARE_AFTER_JOLT, _SHARE_UNANNOUNCED = 0.6, 0.5
 _HYSTERESIS = 1.3
-#: Of a channel's slopes with those of its most similar neighbour. Scalp EEG mostly has over 0.4.
+#: Between a channel's slopes and those of the most similar one. Scalp EEG mostly has over 0.4.
 _LEAST_CORRELATION = 0.15
 # In ticks of half a second.
 _SMOOTHING = 4
@@ -30,14 +30,13 @@ _TO_AGREE = 8
 _SUSPECT = 60
 #: The level is the lower quartile of ten minutes, so a seizure or handling hardly moves it.
 _TO_LEARN, _HISTORY = 20, 1200
-_SLOW_LEARNING = 10  # ticks for each that a refused channel learns from
+_SLOW_LEARNING = 10  # a channel that is taken for noise learns from one tick in so many
 
 
-@dataclass
+@dataclass(slots=True)
 class _Channel:
     level: float = 0.0  # the wearer's usual RMS; 0 until it is known
-    history: deque[float] = field(default_factory=lambda: deque(maxlen=_HISTORY))
-    ranked: list[float] = field(default_factory=list)  # the history, kept in order of size
+    history: "array[float]" = field(default_factory=lambda: array("d"))
     learnt: int = 0  # ticks
     powers: deque[float] = field(default_factory=lambda: deque(maxlen=_SMOOTHING))
     suspect: int = 0  # ticks for which a disturbance still counts
@@ -52,13 +51,12 @@ class _Channel:
         return self.rms < (limit * _HYSTERESIS if self.fallen else limit)
 
     def learn(self, rms: float) -> None:
-        if len(self.history) == _HISTORY:
-            del self.ranked[bisect_left(self.ranked, self.history[0])]
         self.history.append(rms)
-        insort(self.ranked, rms)
         self.learnt += 1
         if not self.learnt % _TO_LEARN:
-            self.level = self.ranked[len(self.ranked) // 4]
+            del self.history[:-_HISTORY]
+            quartile = len(self.history) // 4
+            self.level = float(np.partition(self.history, quartile)[quartile])
 
 
 class Contact:
@@ -72,9 +70,9 @@ class Contact:
 
     def revise(self, verdicts: list[Quality], rms: Sequence[float], slopes: Floats) -> None:
         """Change `GOOD` to `NO_EEG` in place, for each channel that carries only noise."""
-        channels = self._channels
+        channels, good = self._channels, Quality.GOOD
         for channel, verdict, size in zip(channels, verdicts, rms, strict=False):
-            if verdict in (Quality.GOOD, Quality.NO_EEG):
+            if verdict is good or verdict is Quality.NO_EEG:
                 channel.powers.append(size * size)
             else:
                 channel.powers.clear()
@@ -82,23 +80,23 @@ class Contact:
         all_fell = self._all_fell()
         is_unshared = self._is_unshared(slopes[: len(channels)])
         for row, channel in enumerate(channels):
-            if verdicts[row] is not Quality.GOOD:
+            if verdicts[row] is not good:
                 continue
-            is_suspect = bool(channel.suspect) or all_fell
-            channel.fallen = is_suspect and channel.is_under(_SHARE_AFTER_JOLT)
-            channel.suspect = _SUSPECT if channel.fallen else max(channel.suspect - 1, 0)
+            if channel.suspect or all_fell:
+                channel.fallen = channel.is_under(_SHARE_AFTER_JOLT)
+                channel.suspect = _SUSPECT if channel.fallen else max(channel.suspect - 1, 0)
             if channel.fallen or is_unshared:
                 verdicts[row] = Quality.NO_EEG
-        # While most channels are good the cap is on, and one that stays quiet may learn that.
-        is_worn = 2 * verdicts[: len(channels)].count(Quality.GOOD) > len(channels)
+        # While most channels are good the cap is on, so a quiet one slowly learns its new level.
+        is_worn = 2 * verdicts[: len(channels)].count(good) > len(channels)
         self._ticks += 1
         learns_quiet = is_worn and not self._ticks % _SLOW_LEARNING
         for channel, verdict, size in zip(channels, verdicts, rms, strict=False):
-            if verdict is Quality.GOOD or (channel.fallen and learns_quiet):
+            if verdict is good or (channel.fallen and learns_quiet):
                 channel.learn(size)
 
     def lose_sight(self) -> None:
-        """Take note of a gap in the signal, during which the electrodes may have come off."""
+        """Note a gap in the signal, during which the electrodes may have come off."""
         for channel in self._channels:
             channel.suspect = _SUSPECT
 
@@ -112,7 +110,6 @@ class Contact:
             for channel, level in zip(self._channels, levels, strict=True):
                 channel.level, channel.suspect = level, _SUSPECT
                 channel.history.extend([level] * (_HISTORY // 2 if level else 0))
-                channel.ranked = sorted(channel.history)
 
     def _all_fell(self) -> bool:
         is_small = all(channel.is_under(_SHARE_UNANNOUNCED) for channel in self._channels)
@@ -120,7 +117,7 @@ class Contact:
         return len(self._channels) > 1 and self._all_small >= _TO_AGREE
 
     def _is_unshared(self, slopes: Floats) -> bool:
-        """Whether all channels are small and independent, which needs no level to compare with."""
+        """Tell whether all channels are small and independent. This needs no learnt level."""
         if len(slopes) < 3 or any(channel.rms >= _LARGEST_NOISE for channel in self._channels):
             self._slopes.clear()
             return False

@@ -1,4 +1,4 @@
-"""Notices violent signal that follows good EEG, hides it, and lasts.
+"""Notices lasting violent signal that follows good EEG and hides it.
 
 A convulsion can shake the electrodes so hard that no channel is fit to be scored. It must not pass
 for a mere fault, least of all in standby.
@@ -6,6 +6,7 @@ for a mere fault, least of all in standby.
 
 from collections import deque
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -47,12 +48,12 @@ class Convulsion:
             self._good, self._since_good = good, 0
 
     def update(self, step: Step, sees: bool) -> list[ConvulsionEvent]:
-        """`sees` says whether enough channels are usable for the detector to judge."""
+        """Take one tick. `sees` says whether the detector has enough usable channels."""
         self._seen = self._seen + 1 if sees else 0
         self._since_good = 0 if self._seen >= _GOOD_BEFORE else self._since_good + 1
         if not self._since_good:
-            self._good = tuple(n for n, ok in zip(self._names, step.usable, strict=True) if ok)
-            self._recent.clear()  # what the detector can see, it judges itself
+            self._good = tuple(compress(self._names, step.usable.tolist()))
+            self._recent.clear()  # the detector itself judges signal that it can see
         if not 0 < self._since_good < _LATEST:
             return []
         self._recent.append((_is_violent(step.tick), not sees))
@@ -64,7 +65,7 @@ class Convulsion:
 
 
 def _is_violent(tick: Tick) -> bool:
-    """Whether the board shakes, or half of the channels swing widely and fast."""
+    """Tell whether the board shakes, or half of the channels swing widely and fast."""
     raw, channels = tick.raw, len(tick.filtered)
     if raw is not None and raw.acceleration is not None:
         known = raw.acceleration[:, ~np.isnan(raw.acceleration[0])]

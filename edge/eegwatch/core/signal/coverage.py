@@ -79,7 +79,7 @@ class Coverage:
         return [*self._conditions(step), *self._cover(step), *convulsions]
 
     def _cover(self, step: Step) -> list[CoverEvent]:
-        good, channels = int(step.usable.sum()), len(self._names)
+        good, channels = step.usable.tolist().count(True), len(self._names)
         thin = 2 * good <= channels
         # Blind time is not counted here, as it has an alarm of its own.
         if self._seeing:

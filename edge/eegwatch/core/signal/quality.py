@@ -1,4 +1,4 @@
-"""Judges half a second of each input: is this EEG, and if not, why not?
+"""Judges the signal quality of each input, half a second at a time.
 
 The limits lie far outside real EEG, seizures included, so that a large seizure stays in the vote.
 """
@@ -49,7 +49,10 @@ def by_tick(samples: NDArray[Any]) -> NDArray[Any]:
 
 
 class Judge:
-    """`is_eeg` is false for an input such as an EOG, which may be very quiet. Those come last."""
+    """Says whether each input is EEG, and if not, why not.
+
+    `is_eeg` is false for an input such as an EOG, which may be very quiet. Those come last.
+    """
 
     def __init__(self, is_eeg: Mask) -> None:
         self._is_eeg = is_eeg.tolist()
@@ -105,7 +108,8 @@ class Judge:
         whiteness.append(slope / max(rms, _QUIET_RMS) if rms < _HISS_RMS else 0.0)
         if samples_off > TICK / 2:
             return Quality.LEAD_OFF
-        if max(highest, -lowest) > _RAIL and (abs(counts[row]) > _RAIL).mean() > _MOST_RAILED:
+        at_rail = highest > _RAIL or lowest < -_RAIL
+        if at_rail and (abs(counts[row]) > _RAIL).mean() > _MOST_RAILED:
             return Quality.RAILED
         raw_range = (highest - lowest) * MICROVOLTS_PER_COUNT
         if raw_range < _FLAT_RANGE:

@@ -1,4 +1,7 @@
-"""Takes out of the raw signal what would make the filters ring: holes, glitches and steps."""
+"""Removes from the raw signal what would make the filters ring: holes, glitches and steps."""
+
+import math
+from functools import cache
 
 import numpy as np
 
@@ -10,7 +13,7 @@ _SMALLEST_JUMP = 100 / MICROVOLTS_PER_COUNT
 _JUMP_OVER_NEIGHBOURS = 10
 _NEIGHBOUR_QUANTILE = 0.85
 _SETTLING = 2  # samples on each side that the ADC's own filter smears a jump over
-_LEAK = 1 / 4096  # a tick's share of the level that is dropped, so that a sawtooth cannot pile up
+_LEAK = 1 / 4096  # each tick drops this share of the level, so that a sawtooth cannot pile up
 
 
 class Repair:
@@ -21,11 +24,11 @@ class Repair:
 
     def __init__(self, inputs: int) -> None:
         self._last: Counts | None = None
-        self._level = np.zeros(inputs)
+        self._levels = [0.0] * inputs
 
     def process(self, tick: SampleBlock) -> Counts:
         if tick.lost.all():
-            return np.repeat(np.rint(self._level).astype(np.int32)[:, None], tick.length, axis=1)
+            return np.repeat(np.rint(self._levels).astype(np.int32)[:, None], tick.length, axis=1)
         return self._integrate(self._bridged(tick), tick.length)
 
     def process_ticks(self, block: SampleBlock) -> Counts:
@@ -42,15 +45,27 @@ class Repair:
         np.subtract(raw[:, 1:], raw[:, :-1], out=slopes[:, 1:])
         self._last = raw[:, -1]
         rows = slopes.reshape(-1, length)
-        for row in np.flatnonzero(np.abs(rows).max(axis=1) > _SMALLEST_JUMP):
-            _cancel_jumps(rows[row])
-        for begin in range(0, raw.shape[1], length):
-            tick = slopes[:, begin : begin + length]
-            tick -= self._level[:, None] * (_LEAK / length)
-            tick[:, 0] += self._level
-            np.add.accumulate(tick, axis=1, out=tick)
-            self._level = np.minimum(np.maximum(tick[:, -1], -FULL_SCALE), FULL_SCALE)
-        return np.asarray(np.rint(slopes.clip(-FULL_SCALE, FULL_SCALE)), np.int32)
+        sizes = np.abs(rows)
+        if sizes.max() > _SMALLEST_JUMP:
+            for row in np.flatnonzero(sizes.max(axis=1) > _SMALLEST_JUMP):
+                _cancel_jumps(rows[row])
+        np.add.accumulate(rows, axis=1, out=rows)
+        rows += np.array(self._starting_levels(rows[:, -1].tolist()))[:, None] * _decay(length)
+        np.rint(slopes, out=slopes)
+        return np.asarray(slopes.clip(-FULL_SCALE, FULL_SCALE, out=slopes), np.int32)
+
+    def _starting_levels(self, rises: list[float]) -> list[float]:
+        """Return the level before each tick. Both lists hold one input's ticks after another's."""
+        starts, ticks = [], len(rises) // len(self._levels)
+        for row in range(len(self._levels)):
+            level = self._levels[row]
+            for rise in rises[row * ticks : (row + 1) * ticks]:
+                starts.append(level)
+                level = level * (1 - _LEAK) + rise
+                if abs(level) > FULL_SCALE:
+                    level = math.copysign(FULL_SCALE, level)
+            self._levels[row] = level
+        return starts
 
     @staticmethod
     def _bridged(tick: SampleBlock) -> Counts:
@@ -59,6 +74,12 @@ class Repair:
         known = np.flatnonzero(~tick.lost)
         every = np.arange(tick.length)
         return np.array([np.interp(every, known, row[known]) for row in tick.counts], np.int32)
+
+
+@cache
+def _decay(length: int) -> Floats:
+    """Return the share of a tick's starting level that is left at each of its samples."""
+    return 1 - _LEAK * (np.arange(1, length + 1) / length)
 
 
 def _cancel_jumps(slopes: Floats) -> None:

@@ -11,7 +11,7 @@ from eegwatch.samples import RATE, TICK, Counts, Mask, Montage
 
 
 def enough(usable: Mask) -> bool:
-    """Whether a third of the channels are usable, which is the least that speaks for the head."""
+    """Tell whether at least a third of the channels are usable."""
     return bool(3 * usable.sum() >= len(usable))
 
 
@@ -25,19 +25,17 @@ class Windows:
         self._ticks: deque[Counts] = deque(maxlen=self._length // TICK)
         self._stop = 0
         self._out_until = [0] * len(montage.inputs)
-        #: Of each input: its latest fault while that is in the window, else `GOOD`.
+        #: Each input's latest fault while that is in the window, or else `GOOD`.
         self.quality = [Quality.GOOD] * len(montage.inputs)
+        self._all_good = self.quality.copy()
+        self._usable = np.ones(self._channels, bool)
 
     def push(self, tick: Tick) -> Counts | None:
-        """The window that ends with this tick, if one does."""
+        """Add a tick, and return the window that ends with it, if one does."""
         self._ticks.append(tick.cleaned)
         self._stop = tick.stop
-        for row, verdict in enumerate(tick.quality):
-            if verdict is not Quality.GOOD:
-                self.quality[row] = verdict
-                self._out_until[row] = tick.stop + self._length
-            elif tick.stop >= self._out_until[row]:
-                self.quality[row] = Quality.GOOD
+        if not tick.quality == self.quality == self._all_good:
+            self._follow_faults(tick)
         if not self.full or (tick.stop - self._length) % self._hop:
             return None
         return np.concatenate(self._ticks, axis=1)
@@ -49,4 +47,13 @@ class Windows:
     @property
     def usable(self) -> Mask:
         """Which of the watched channels are in the vote."""
-        return np.array([verdict is Quality.GOOD for verdict in self.quality[: self._channels]])
+        return self._usable.copy()
+
+    def _follow_faults(self, tick: Tick) -> None:
+        for row, verdict in enumerate(tick.quality):
+            if verdict is not Quality.GOOD:
+                self.quality[row] = verdict
+                self._out_until[row] = tick.stop + self._length
+            elif tick.stop >= self._out_until[row]:
+                self.quality[row] = Quality.GOOD
+        self._usable = np.array([held is Quality.GOOD for held in self.quality[: self._channels]])

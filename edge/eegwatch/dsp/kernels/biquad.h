@@ -1,6 +1,6 @@
-/* A cascade of second-order filters on one channel, after its DC level is taken off.
+/* A cascade of second-order filters on each channel, after its DC level is subtracted.
  *
- * Format    Coefficients are Q30. Between sections a sample is a 64-bit count with 24 fraction
+ * Format    Coefficients are Q30. Between sections a sample is a count with 24 fraction
  *           bits. Direct form I, with an exact accumulator and one rounding a section.
  * Headroom  Each section saturates at 2^28 counts: 16 times a rail-to-rail step of a 24-bit ADC.
  *           No int32 input and no coefficients can overflow it.
@@ -21,10 +21,11 @@ typedef struct {
     int32_t b0, b1, b2, a1, a2;
 } ew_biquad;
 
-/* The length of one channel's state. A state of zeros takes its next sample as the DC level. */
-size_t ew_biquad_state_words(size_t sections);
+/* The length of the state. A state of zeros takes its next samples as the DC levels. */
+size_t ew_biquad_state_words(size_t sections, size_t channels);
 
-void ew_biquad_process(const ew_biquad *cascade, size_t sections, int64_t *state,
-                       const int32_t *input, int32_t *output, size_t n);
+/* `input` and `output` hold n samples of one channel after another. */
+void ew_biquad_process(const ew_biquad *cascade, size_t sections, int32_t *state,
+                       const int32_t *input, int32_t *output, size_t channels, size_t n);
 
 #endif

@@ -26,6 +26,13 @@
 #define EW_DISPATCH
 #endif
 
+/* GCC unrolls a short loop before it tries to vectorise it, and then cannot. */
+#ifdef EW_GNU_C
+#define EW_KEEP_LOOP _Pragma("GCC unroll 1")
+#else
+#define EW_KEEP_LOOP
+#endif
+
 #define EW_POW2(bits) ((int64_t)1 << (bits))
 
 static inline int32_t ew_min(int32_t a, int32_t b) { return a < b ? a : b; }
