@@ -1,6 +1,6 @@
 """What the monitor reports. `t` is always seconds of signal; the JSON form is a public contract."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, ClassVar
 
@@ -90,7 +90,7 @@ class Event:
     name: ClassVar[str]
 
     def to_json(self) -> dict[str, Any]:
-        return {"event": self.name, **asdict(self)}
+        return {"event": self.name, **vars(self)}
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,8 @@ class Core:
         begin, end = self._t, block.stop // RATE
         self._t, events = end, []
         if self.signal != self._current:
-            self._after_eeg = self._current in EEG and begin - self._since >= 10
+            if self._current is not None:
+                self._after_eeg = self._current in EEG and begin - self._since >= 10
             self._current, self._since, self.sees_enough = self.signal, begin, self.signal in EEG
             quality = Quality.GOOD if self.sees_enough else Quality.ARTEFACT
             events += [QualityEvent(begin, "C3", quality), PhaseEvent(begin, Phase.WATCHING)]
@@ -89,8 +90,7 @@ class Core:
         return {"good_eeg": ["C3"] if is_recent else []}
 
     def recall(self, memory):
-        if memory.get("good_eeg"):
-            self._current, self._since = QUIET, -10
+        self._after_eeg = bool(memory.get("good_eeg"))
 
     def view(self):
         return None

@@ -1,6 +1,6 @@
 """A state machine that checks the seven rules of docs/alarms.md after every step.
 
-    python -m tests.rules.machine 100000    # so many sequences, with a new seed each 250
+    python -m tests.rules.machine SEQUENCES [FIRST_SEED]    # it takes a new seed each 250
 
 What it expects comes from its own account of the night, and never from the alarm states.
 """
@@ -435,7 +435,8 @@ def explore(machine, sequences, steps=20, shrink=True, from_seed=0):
 
 
 if __name__ == "__main__":
+    first_seed = int(sys.argv[2]) if sys.argv[2:] else 0
     while Night.sequences < int(sys.argv[1]):
-        explore(Night, 250, from_seed=Night.sequences)
+        explore(Night, 250, from_seed=first_seed + Night.sequences)
         seconds = time.process_time()
         print(f"{Night.sequences} sequences, {Night.steps} checks, {seconds:.0f} s CPU", flush=True)

@@ -34,7 +34,7 @@ SEQUENCES = {
 
 
 def test_no_sequence_breaks_a_rule():
-    explore(Night, 100)
+    explore(Night, 300)
 
 
 def test_nor_does_one_with_the_store_in_a_real_file():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from eegwatch.events import AlarmKind, Escalation, Priority, Verdict
@@ -59,7 +59,8 @@ class Checkpoint:
     seizure_channels: tuple[str, ...] = ()  # those that were usable when the seizure began
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        lists = ("alarms", "seizures", "warnings", "faults")
+        return vars(self) | {name: [{**vars(each)} for each in vars(self)[name]] for name in lists}
 
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> Self:
