@@ -1,6 +1,7 @@
 """Text files as people, Windows and spreadsheets save them."""
 
 import codecs
+import re
 import unicodedata
 import warnings
 from collections.abc import Sequence
@@ -11,6 +12,8 @@ from eegwatch.errors import EegwatchWarning, InputError
 
 _MAX_BYTES = 64 * 2**20
 _PROBE_BYTES = 2**16
+#: Two kana or common kanji in Shift JIS. In a Western code page these bytes are rare punctuation.
+_JAPANESE = re.compile(rb"(?:[\x81-\x98][\x40-\xfc]){2}")
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -34,6 +37,15 @@ def read_text(path: Path | str) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def read_lines(path: Path) -> list[str]:
+    """Read a recorder's settings or notes, in which each line may have a code page of its own."""
+    with path.open("rb") as file:
+        data = file.read(_MAX_BYTES)
+    if encoding := _evident_encoding(data):
+        data = data.decode(encoding, errors="replace").encode()
+    return [decode_field(line) for line in data.splitlines()]
+
+
 def open_text(path: Path) -> TextIO:
     """A file of any size to read line by line. Its beginning decides the encoding."""
     with path.open("rb") as file:
@@ -46,7 +58,7 @@ def decode_field(field: bytes) -> str:
     try:
         text = field.decode()
     except UnicodeDecodeError:
-        text = field.decode("cp1252", errors="replace")
+        text = field.decode("cp932" if _JAPANESE.search(field) else "cp1252", errors="replace")
     return printable(text).strip()
 
 

@@ -4,6 +4,7 @@ from eegwatch.channels.sides import side
 from eegwatch.errors import EegwatchWarning
 from eegwatch.events import Profile
 from eegwatch.recordings import open_recording
+from eegwatch.sources.choice import suiting
 from eegwatch.sources.file import choose_montage
 from eegwatch.sources.wires import needs_choosing
 from eegwatch_host import evaluate
@@ -48,3 +49,24 @@ def test_a_data_set_of_such_caps_is_reported_once(tmp_path):
     (tmp_path / "cap_events.tsv").write_text("onset\tduration\teventType\n0\t8\tbckg\n")
     with pytest.warns(EegwatchWarning, match="In 1 of the recordings.*--channels"):
         evaluate(tmp_path, profile="bedside")
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        [*wires("ABCD"), "M1", "M2", "Nz", "Iz"],
+        [*wires("AB"), "M1", "M2", "Fp1", "Fp2"],
+        [*wires("AB"), *wires("C", 8)],
+    ],
+    ids=["ears", "ears and eyes", "a short last bank"],
+)
+def test_a_few_names_beside_the_wires_do_not_pass_for_a_montage(names):
+    with pytest.warns(EegwatchWarning, match="--channels"):
+        chosen = suiting(names, Profile.BEDSIDE)
+    assert not any(map(side, chosen))
+    assert {name[0] for name in chosen} >= {"A", "B"}
+
+
+def test_named_electrodes_are_chosen_before_any_wire():
+    named = ["Fp1", "Fp2", "F3", "F7", "T3", "T4", "P3", "Fz"]
+    assert suiting([*wires("ABCD"), *named], Profile.BEDSIDE) == named

@@ -76,8 +76,15 @@ def wire_numbers(labels: Sequence[str]) -> set[str]:
     for label in labels:
         if numbered := re.fullmatch(r"(.*\D|)\d+", electrode(label)):
             series.setdefault(numbered[1], []).append(label)
-    counted = (own for own in series.values() if 2 * sum(map(is_placed, own)) < len(own))
-    return {label for own in counted for label in own}
+    names = set(map(electrode, labels))
+    wired: set[str] = set()
+    for stem, own in sorted(series.items()):
+        # After A1 to B32, a short C1 to C8 goes on counting, though each name is an electrode's.
+        follows = len(stem) == 1 and chr(ord(stem) - 1) in wired and f"{stem}z" not in names
+        counts_up = all(f"{stem}{number + 1}" in names for number in range(len(own)))
+        if 2 * sum(map(is_placed, own)) < len(own) or (follows and counts_up):
+            wired.add(stem)
+    return {label for stem in wired for label in series[stem]}
 
 
 def kind_of(label: str) -> Kind:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from statistics import fmean
 
-from eegwatch.channels import electrode
+from eegwatch.channels import electrode, is_placed, wire_numbers
 from eegwatch.channels.sides import side
 from eegwatch.events import Profile
 from eegwatch.samples import MAX_CHANNELS
@@ -35,6 +35,8 @@ def suiting(names: Sequence[str], profile: Profile | None) -> list[str]:
         return list(names)
     if needs_choosing(names):
         return spread(names)
+    wires = wire_numbers(names)
+    names = [name for name in names if not (name in wires and is_placed(name))]
     spelt = {electrode(name): name for name in reversed(names)}
     if profile is Profile.BEDSIDE:
         for montage in BEDSIDE_MONTAGES:
@@ -47,7 +49,8 @@ def suiting(names: Sequence[str], profile: Profile | None) -> list[str]:
         for half in (-1, 0, 1)
     )
     pairs = [site for pair in zip(left, right, strict=False) for site in pair]
-    chosen = list(dict.fromkeys([*pairs, *middle, *left, *right]))[:MAX_CHANNELS]
+    ranked = sorted(dict.fromkeys([*pairs, *middle, *left, *right]), key=is_placed, reverse=True)
+    chosen = ranked[:MAX_CHANNELS]
     return [spelt[site] for site in sites if site in chosen]
 
 

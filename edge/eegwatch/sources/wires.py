@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from eegwatch.channels import electrode, is_placed, wire_numbers
+from eegwatch.channels.sides import side
 from eegwatch.errors import warn
 from eegwatch.samples import MAX_CHANNELS
 
@@ -11,13 +12,18 @@ UNPLACED = (
     "a side of the head. Pick some from both sides with --channels."
 )
 _FEWEST_PLACED = 4  # a dense cap may name its reference, and its ears
+_EARS = ("A1", "A2", "M1", "M2")
 
 
 def needs_choosing(names: Sequence[str]) -> bool:
     """Tell whether there are too many channels to watch, and no places to choose them by."""
     wires = wire_numbers(names)
-    placed = sum(is_placed(name) and name not in wires for name in names)
-    return len(names) > MAX_CHANNELS and placed < _FEWEST_PLACED
+    placed = [name for name in names if is_placed(name) and name not in wires]
+    count = len(placed)
+    if len(wires) > count:  # a cap's few named extras serve only if they cover both sides
+        sides = [side(name) for name in placed if electrode(name) not in _EARS]
+        count = 2 * min(sides.count(-1), sides.count(1))
+    return len(names) > MAX_CHANNELS and count < _FEWEST_PLACED
 
 
 def spread(names: Sequence[str]) -> list[str]:
@@ -29,7 +35,7 @@ def spread(names: Sequence[str]) -> list[str]:
     warn(f"Of {len(names)} channels, {names[0]} to {names[-1]}: {UNPLACED}")
     if all(electrode(name).startswith("ch") for name in names):
         return list(names[:MAX_CHANNELS])
-    # A wire that is named like an electrode would be taken for it further on.
+    # Avoid wires such as C3, which the detectors would take for that electrode.
     wires = [name for name in names if not is_placed(name)]
     wires = wires if len(wires) >= MAX_CHANNELS else list(names)
     middles = (step * len(wires) // MAX_CHANNELS for step in range(1, MAX_CHANNELS, 2))

@@ -109,3 +109,31 @@ def test_a_file_that_is_cut_off_gives_what_it_has(path):
     path.write_bytes(whole[:0x1810])
     with pytest.raises(RecordingError, match="cut off"):
         read_all(path)
+
+
+def test_a_clock_that_is_set_back_by_most_of_a_day_is_no_pause(path):
+    write_nihon(path, [(0, INPUTS, EEG[:, :2000]), (-80000, INPUTS, EEG[:, 2000:])])
+    with pytest.warns(EegwatchWarning, match="paused"):
+        check(path, EEG)
+
+
+def test_an_electrode_file_in_utf_16_and_its_references(path):
+    text = "[ELECTRODE]\n0004=C4\n0005=C3\n[REFERENCE]\n0004=$A1\n0080=$Cz\n"
+    path.with_suffix(".21E").write_text(text, "utf-16")
+    recording = check(write_nihon(path, [(0, [4, 5, 80], EEG)]), EEG[:2])
+    assert (recording.channels, recording.other_signals) == (("C4", "C3"), ("$Cz",))
+
+
+def test_a_spoilt_note_costs_no_other_and_a_long_comment_is_reported(path):
+    log = path.with_suffix(".LOG")
+    write_nihon_log(log, [(1, 1, b"spoilt"), (5, 5, b"P_COMMENT"), (9, 9, b"Sz onset")])
+    log.write_bytes(log.read_bytes().replace(b"000001(", b"??????("))
+    with pytest.warns(match="left out: 'spoilt'"), pytest.warns(match="at 5 s have their text"):
+        assert open_recording(path).annotations[-1] == Annotation(9, 0, "Sz onset")
+
+
+def test_signal_that_the_header_does_not_account_for_is_reported(path):
+    write_nihon_1200(path, INPUTS, EEG)
+    path.write_bytes(path.read_bytes().replace(b"EEG-1200A", b"EEG-1100C"))
+    with pytest.warns(EegwatchWarning, match="accounts for 1 s"):
+        open_recording(path)

@@ -1,5 +1,6 @@
 import json
 import struct
+import warnings
 from datetime import UTC, datetime
 
 import numpy as np
@@ -8,8 +9,8 @@ import pytest
 from eegwatch.errors import EegwatchWarning, RecordingError
 from eegwatch.recordings import Annotation, open_recording
 from eegwatch_host.datasets import read_dataset
-from tests.recordings.clinical.writers import write_egi, write_gdf, write_micromed
-from tests.recordings.making import NO_WARNINGS, noise
+from tests.recordings.clinical.writers import write_egi, write_gdf, write_gdf_2, write_micromed
+from tests.recordings.making import NO_WARNINGS, noise, patch
 from tests.support import eegwatch, need_module
 
 EEG = noise(3, 1000)
@@ -36,6 +37,12 @@ def test_egi_events_and_a_date_of_zeros(tmp_path):
     values = np.vstack([EEG, events])
     path = write_egi(tmp_path / "a.raw", values, 4, 0, 0, (0,) * 6, (b"DIN1", b"seiz"))
     assert check(path).annotations == (Annotation(1, 0, "DIN1"), Annotation(3, 1, "seiz"))
+
+
+def test_a_break_in_an_egi_recording_is_reported(tmp_path):
+    values = np.vstack([EEG, np.isin(np.arange(1000), (0, 600))])
+    with pytest.warns(EegwatchWarning, match="paused"):
+        check(write_egi(tmp_path / "a.raw", values, 4, 0, 0, codes=(b"epoc",)))
 
 
 def test_egi_trials_are_refused(tmp_path):
@@ -82,6 +89,54 @@ def test_gdf_events(tmp_path):
 
 
 @NO_WARNINGS
+@pytest.mark.parametrize(
+    "odd",
+    [{}, {"patient": "X Bäx".encode("cp1252")}, {"day": 1}, {"tags": bytes(256)}],
+    ids=list("abcd"),
+)
+def test_gdf_2_with_a_western_name_an_odd_date_or_tags(tmp_path, odd):
+    recording = check(write_gdf_2(tmp_path / "a.gdf", EEG, events=[(501, 769)], **odd))
+    assert [(note.onset, note.text) for note in recording.annotations] == [(2, "769")]
+    assert recording.started == (None if "day" in odd else datetime(2024, 3, 5))
+
+
+def test_a_break_in_a_gdf_recording_is_reported(tmp_path):
+    with pytest.warns(EegwatchWarning, match="paused"):
+        check(write_gdf_2(tmp_path / "a.gdf", EEG, events=[(501, 0x7FFE)]))
+
+
+REFERENTIAL = [(b"C3", b"G2"), (b"C4", b"G2"), (b"Cz", b"G2")]
+
+
+@NO_WARNINGS
+@pytest.mark.parametrize("encoding", ["cp932", "utf-8"])
+def test_micromed_without_a_date_and_with_a_japanese_note(tmp_path, encoding):
+    need_module("neo")
+    path = write_micromed(
+        tmp_path / "a.TRC", REFERENTIAL, EEG, notes=[(512, "Sz 発作、右".encode(encoding))]
+    )
+    assert check(path).started == datetime(2024, 3, 5, 21, 30)
+    patch(path, 128, bytes(6))
+    recording = check(path)
+    assert (recording.started, recording.annotations) == (None, (Annotation(2, 0, "Sz 発作、右"),))
+
+
+@NO_WARNINGS
+def test_micromed_that_lists_only_its_second_segment_and_ends_within_a_frame(tmp_path):
+    need_module("neo")
+    path = write_micromed(tmp_path / "a.TRC", REFERENTIAL, EEG, [(768, 512)])
+    path.write_bytes(path.read_bytes()[:-1])
+    check(path, np.hstack([EEG[:, :512], np.full((3, 256), np.nan), EEG[:, 512:-1]]))
+
+
+def test_compressed_micromed_is_refused(tmp_path):
+    need_module("neo")
+    patch(path := write_micromed(tmp_path / "a.TRC", REFERENTIAL, EEG), 150, b"\1")
+    with pytest.raises(RecordingError, match=r"compressed.*Export"):
+        open_recording(path)
+
+
+@NO_WARNINGS
 def test_micromed_with_a_pause_and_a_western_note(tmp_path):
     need_module("neo")
     labels = [(b"C3", b"G2"), (b"C4", b"P4"), (b"ECG1+", b"ECG1-")]
@@ -122,9 +177,32 @@ def test_brainvision_with_windows_paths_an_odd_date_and_a_western_note(tmp_path,
     assert (note.onset, note.text) == (1, "Comment/Bäx")
 
 
+@NO_WARNINGS
+@pytest.mark.parametrize(
+    ("unit", "encoding"), [("\u03bcV", "utf-8"), ("\u03bcV", "cp932"), ("microV", "utf-16")]
+)
+def test_brainvision_with_another_spelling_of_microvolts(tmp_path, unit, encoding):
+    path = write_brainvision(tmp_path)
+    path.write_text(path.read_text("cp1252").replace("µV", unit), encoding)
+    check(path)
+
+
 def test_what_mne_warns_of_is_passed_on(tmp_path):
     with pytest.warns(EegwatchWarning, match="MNE says.*Omitted 1 annotation"):
         check(write_brainvision(tmp_path, at=9000))
+
+
+def test_a_warning_is_not_taken_for_harmless_by_the_name_of_its_file(tmp_path, monkeypatch):
+    mne = need_module("mne")
+    read = mne.io.read_raw_brainvision
+
+    def warning(*given, **named):
+        warnings.warn("Samples are missing in filtered.eeg", RuntimeWarning, stacklevel=1)
+        return read(*given, **named)
+
+    monkeypatch.setattr(mne.io, "read_raw_brainvision", warning)
+    with pytest.warns(EegwatchWarning, match="Samples are missing"):
+        check(write_brainvision(tmp_path))
 
 
 def test_what_mne_prints_is_dropped(tmp_path, monkeypatch, capsys):

@@ -81,3 +81,14 @@ def test_a_pause_is_a_gap_and_comments_move_with_the_signal(tmp_path, times):
 
 def test_a_drifting_clock_is_no_pause(tmp_path):
     check(write(tmp_path, INFO + "[SampleTimes]\n0=0\n400=2.04\n800=4.08\n1200=6.12\n"))
+
+
+def test_a_comment_with_decimal_commas(tmp_path):
+    path = write(tmp_path, INFO + "[Comments]\n3,500,2,250,0,65536,Sz, left\n")
+    assert check(path).annotations == (Annotation(3.5, 2.25, "Sz, left"),)
+
+
+def test_many_short_pauses_are_reported(tmp_path):
+    stamps = "".join(f"{200 * second}={1.4 * second}\n" for second in range(10))
+    with pytest.warns(EegwatchWarning, match="paused"):
+        check(write(tmp_path, f"{INFO}[SampleTimes]\n{stamps}"))

@@ -96,6 +96,26 @@ def write_gdf(path, values, unit, table=b""):
     return path
 
 
+def write_gdf_2(path, values, patient=b"X X", day=739316, tags=b"", events=()):
+    """Version 2, in microvolts at 250 Hz. Each event is its sample, from 1, and its code."""
+    count, records = len(values), values.shape[1] // 250
+    data = bytearray(256)
+    put(data, 0, "8s66s", b"GDF 2.20", patient)
+    put(data, 168, "4xI8xH", day, count + 1 + len(tags) // 256)
+    put(data, 236, "qIIH", records, 1, 1, count)
+    data += b"".join(b"%-16s" % name for name in (b"C3", b"C4", b"Cz")[:count])
+    fields = [bytes(86), struct.pack("<H", 4275), *(struct.pack("<d", n) for n in (-1, 1, -1, 1))]
+    fields += [bytes(80), struct.pack("<i", 250), struct.pack("<i", 17), bytes(12), bytes(20)]
+    data += b"".join(field * count for field in fields) + tags
+    data += values.reshape(count, records, 250).transpose(1, 0, 2).astype("<f8").tobytes()
+    if events:
+        samples, codes = zip(*events, strict=True)
+        form = f"<BHxf{len(events)}I{len(events)}H"
+        data += struct.pack(form, 1, len(events), 250, *samples, *codes)
+    path.write_bytes(data)
+    return path
+
+
 def write_micromed(path, labels, microvolts, segments=(), notes=()):
     """Each segment is its true first sample and its first stored one. The step is 0.1 µV."""
     zones = "ORDER,LABCOD,NOTE,FLAGS,TRONCA,IMPED_B,IMPED_E,MONTAGE,COMPRESS,AVERAGE,HISTORY"

@@ -5,7 +5,7 @@ import pytest
 
 from eegwatch.errors import EegwatchWarning, RecordingError
 from eegwatch.recordings import ReadOptions, open_recording
-from tests.recordings.making import AT_250, NO_WARNINGS, noise, write_table
+from tests.recordings.making import AT_250, NO_WARNINGS, noise, read_all, write_table
 
 EEG = noise(3, 1000)
 INDEX = np.arange(1000)
@@ -34,7 +34,6 @@ def test_a_last_column_without_a_name_shifts_no_name(tmp_path, first, begins):
     ("heading", "columns"),
     [
         ("C3,C4", [INDEX + 1, *EEG[:2]]),
-        ("C3,C4", [TIME, *EEG[:2]]),
         ("time,C3,C4", [INDEX + 1, TIME, *EEG[:2]]),
         ("label,C3,C4", [INDEX + 1, MARKS, *EEG[:2]]),
         ("C3,C4,state", [INDEX + 1, *EEG[:2], ["rest"] * 1000]),
@@ -44,9 +43,36 @@ def test_a_first_column_without_a_name_shifts_no_name(tmp_path, heading, columns
     check(write_table(tmp_path / "a.csv", columns, heading))
 
 
-def test_a_heading_that_fits_either_way_is_refused(tmp_path):
+def test_a_first_column_of_times_without_a_name_is_reported(tmp_path):
+    with pytest.warns(EegwatchWarning, match="begin at the second column"):
+        check(write_table(tmp_path / "a.csv", [TIME, *EEG[:2]], "C3,C4"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "columns"),
+    [
+        ("time,C3,C4", EEG[:2]),
+        ("time,C3,C4,AUX", EEG),
+        ("index,time,C3,C4", [TIME, *EEG[:2]]),
+        (",time,C3,C4", [TIME, *EEG[:2]]),
+        (",C3,C4", EEG[:2]),
+    ],
+)
+def test_a_first_name_without_a_column_shifts_no_name(tmp_path, heading, columns):
+    with pytest.raises(RecordingError, match="names that have no column"):
+        open_recording(write_table(tmp_path / "a.csv", columns, heading), AT_250)
+
+
+def test_a_heading_that_is_not_used_is_reported(tmp_path):
+    path = write_table(tmp_path / "a.csv", noise(5, 1000), "left,right,back")
+    with pytest.warns(EegwatchWarning, match="3 names, but its rows have 5 cells"):
+        assert open_recording(path, AT_250).nameless
+
+
+@pytest.mark.parametrize("first", [EEG[0], INDEX * 0 - 1000], ids=["EEG", "railed"])
+def test_a_heading_that_fits_either_way_is_refused(tmp_path, first):
     with pytest.raises(RecordingError, match="2 names, but its rows have 3 cells"):
-        open_recording(write_table(tmp_path / "a.csv", EEG, "C3,C4"), AT_250)
+        open_recording(write_table(tmp_path / "a.csv", [first, *EEG[1:]], "C3,C4"), AT_250)
 
 
 def test_a_note_among_ragged_first_rows_does_not_hide_the_heading(tmp_path):
@@ -72,16 +98,33 @@ ESTIMATES = dict.fromkeys(("attention", "lowAlpha", "familiarity"), 50 + INDEX /
     "raw",
     [
         {"eegRawValue": COUNTS, "eegRawValueVolts": COUNTS * 0.2197e-6},
+        {"eegRawValue": COUNTS, "eegRawValueVolts": (COUNTS * 0.2197e-6).round(4)},
+        {"raw": COUNTS, "microvolts": EEG[0]},
         {"rawEeg": COUNTS},
         {"raw_uV": EEG[0]},
     ],
 )
 def test_a_neurosky_table_is_one_channel_of_microvolts(tmp_path, raw):
-    columns = {**raw, **ESTIMATES, "effort": EEG[1]}
+    columns = {**raw, **ESTIMATES, "effort": 50 + INDEX // 300}
     recording = open_recording(
         write_table(tmp_path / "a.csv", columns.values(), ",".join(columns)), AT_250
     )
     np.testing.assert_allclose(recording.read(recording.channels), EEG[:1], atol=0.11)
+
+
+@NO_WARNINGS
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"eegRawValue": COUNTS},
+        {"Value": COUNTS, "Attention": INDEX // 250, "Meditation": INDEX // 250, "Link": INDEX * 0},
+        {"adc": COUNTS + 512, "voltage_mV": EEG[0] / 1000},
+        {"raw": COUNTS, "attention": INDEX // 250, "effort": EEG[1]},
+    ],
+)
+def test_one_electrode_in_counts_under_other_headings(tmp_path, columns):
+    path = write_table(tmp_path / "a.csv", columns.values(), ",".join(columns))
+    np.testing.assert_allclose(read_all(path), EEG[:1], atol=0.11)
 
 
 def test_the_users_unit_holds_for_neurosky_counts(tmp_path):

@@ -14,7 +14,14 @@ import numpy as np
 
 from eegwatch.errors import RecordingError
 from eegwatch.recordings.clinical.frames import Frames, find_frames
-from eegwatch.recordings.contents import EXPORT, Annotation, Contents, Signal, check_signal_count
+from eegwatch.recordings.contents import (
+    EXPORT,
+    Annotation,
+    Contents,
+    Signal,
+    check_signal_count,
+    warn_of_joined_parts,
+)
 from eegwatch.recordings.options import ReadOptions
 from eegwatch.recordings.vendors.through_mne import open_raw, raw_contents
 from eegwatch.samples import Floats
@@ -23,6 +30,7 @@ from eegwatch.text import decode_field
 #: Version, date and time, milliseconds, rate, channels, gain, bits, range, samples, event codes.
 _HEADER = struct.Struct(">i6hi5HIH")
 _SAMPLE_TYPES = {2: ">i2", 4: ">f4", 6: ">f8"}  # by version; the odd ones are cut into trials
+_EPOCH = "epoc"  # the event that marks where recording began, or began again after a break
 
 
 def read_egi(path: Path, options: ReadOptions) -> Contents:
@@ -35,7 +43,9 @@ def read_egi(path: Path, options: ReadOptions) -> Contents:
         check_signal_count(path, channels + events)
         codes = [decode_field(file.read(4)) for _ in range(events)]
     offset = _HEADER.size + 4 * events
-    frames = find_frames(path, offset, _SAMPLE_TYPES[version], channels + events, count)
+    frames = find_frames(path, offset, _SAMPLE_TYPES[version], channels + events, count or None)
+    if _EPOCH in codes and any(n.onset and n.text == _EPOCH for n in _events(frames, codes, rate)):
+        warn_of_joined_parts(path)
     scale = span / 2**bits if span and bits else 1.0  # with neither, the values are microvolts
     started = None
     with suppress(ValueError):
@@ -51,7 +61,7 @@ def read_egi(path: Path, options: ReadOptions) -> Contents:
 
 
 def read_mff(path: Path, options: ReadOptions) -> Contents:
-    import mffpy  # noqa: F401 - without it, the error names the extra to install
+    import mffpy  # noqa: F401 - imported first, so that its absence names the extra to install
 
     try:
         return raw_contents(path, "EGI MFF", open_raw(path, "EGI MFF", "egi"))

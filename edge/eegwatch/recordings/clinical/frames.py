@@ -19,6 +19,11 @@ class Frames:
     width: int  # values in a frame
     count: int
 
+    @property
+    def end(self) -> int:
+        """The offset of the first byte after the last whole frame."""
+        return self.offset + self.count * self.width * np.dtype(self.dtype).itemsize
+
     def read(self, columns: list[int]) -> Iterator[Floats]:
         """Stream some columns as (columns, n), with NaN for a value that is not finite."""
         step = max(PIECE_VALUES // self.width, 1)

@@ -1,9 +1,10 @@
 """GDF, through MNE, which needs a table of events and takes most units for volts."""
 
-import io
 import struct
+import tempfile
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from eegwatch.errors import RecordingError
 from eegwatch.recordings.contents import (
@@ -12,6 +13,7 @@ from eegwatch.recordings.contents import (
     Contents,
     check_signal_count,
     library_errors,
+    warn_of_joined_parts,
 )
 from eegwatch.recordings.options import ReadOptions
 from eegwatch.recordings.vendors.through_mne import open_raw, raw_contents
@@ -21,6 +23,10 @@ _HEADER_BYTES = 256  # and as many again for each channel
 _UNITS_AT = 96  # bytes for each channel, before the units in the channels' header
 #: Version 2 gives a code. MNE scales microvolts and millivolts to volts, and leaves the others.
 _UNITS_AFTER_MNE = {4256: "V", 4274: "V", 4275: "V", 4276: "nV"}
+_NEW_SEGMENT = str(0x7FFE)  # the event at which recording began again after a break
+#: In version 2: the patient, the recording's name and the date of birth.
+_UNUSED_FIELDS = (slice(8, 152), slice(176, 184))
+_LAST_DAY = 3_000_000  # in days since the year 0, which is how version 2 gives a date
 
 
 def read_gdf(path: Path, options: ReadOptions) -> Contents:
@@ -29,13 +35,35 @@ def read_gdf(path: Path, options: ReadOptions) -> Contents:
     try:
         raw = open_raw(path, "GDF", "gdf")
     except RecordingError:
-        if path.stat().st_size > MAX_VALUES:
-            raise RecordingError(f"{path} is damaged, or lacks its events. {EXPORT}") from None
-        # A file without events may end with its last sample. A zero there says that it has none.
-        raw = open_raw(path, "GDF", "gdf", io.BytesIO(path.read_bytes() + b"\0"), preload=True)
+        raw = _open_mended(path)
     contents = raw_contents(path, "GDF", raw)
+    if any(note.onset and note.text == _NEW_SEGMENT for note in contents.annotations()):
+        warn_of_joined_parts(path)
     signals = [one._replace(unit=unit) for one, unit in zip(contents.signals, units, strict=True)]
     return replace(contents, signals=signals)
+
+
+def _open_mended(path: Path) -> Any:
+    """Load a copy without what MNE cannot read and the signal does not need."""
+    if path.stat().st_size > MAX_VALUES:
+        raise RecordingError(f"{path} is damaged, or lacks its events. {EXPORT}")
+    # A file without events may end with its last sample. A zero there says that it has none.
+    data = bytearray(path.read_bytes() + b"\0")
+    if float(data[4:8]) >= 1.9:
+        for field in _UNUSED_FIELDS:
+            data[field] = bytes(field.stop - field.start)
+        day, blocks, channels = struct.unpack_from("<I8xH66xH", data, 172)
+        if not 367 < day < _LAST_DAY:
+            data[168:176] = bytes(8)
+        del data[_HEADER_BYTES * (channels + 1) : _HEADER_BYTES * blocks]  # the optional tags
+        struct.pack_into("<H", data, 184, channels + 1)
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            copy = Path(folder) / "copy.gdf"
+            copy.write_bytes(data)
+            return open_raw(path, "GDF", "gdf", copy, preload=True)
+    except RecordingError as error:
+        raise RecordingError(f"{error} {EXPORT}") from error
 
 
 def _units(path: Path) -> list[str]:

@@ -24,7 +24,7 @@ from eegwatch.recordings.companions import companion
 from eegwatch.recordings.contents import EXPORT, Annotation, Contents, Signal, check_signal_count
 from eegwatch.recordings.options import ReadOptions
 from eegwatch.samples import Floats
-from eegwatch.text import decode_field, printable
+from eegwatch.text import decode_field, listed, read_lines
 
 _DEVICE = re.compile(rb"(?:EEG|QI|DAE)-\w+ +V\d\d\.\d\d")
 _LIST_AT = 0x91  # of control blocks, or of the log's blocks: a count, then 20 bytes for each
@@ -41,8 +41,7 @@ _DEFAULT_NAMES = {
     **dict(enumerate([*_STANDARD.split(), *(f"X{i + 1}" for i in range(11))])),
     **_NOT_EEG,
 }
-#: Two kana or common kanji in Shift JIS. In a Western code page these bytes are rare punctuation.
-_JAPANESE = re.compile(rb"(?:[\x81-\x98][\x40-\xfc]){2}")
+_LONG_COMMENT = "P_COMMENT"  # stands in the log for a note whose text is in the .CMT file
 
 
 class _Block(NamedTuple):
@@ -69,6 +68,7 @@ def read_nihon_kohden(path: Path, options: ReadOptions) -> Contents:
     if len(rates) != 1 or 0 in rates:
         fault = "changes its sampling rate" if len(rates) > 1 else "holds no signal"
         raise RecordingError(f"{path} {fault}. {EXPORT}")
+    _check_coverage(path, blocks)
     rate, started = float(blocks[0].rate), blocks[0].started
     *firsts, length = accumulate((block.frames.count for block in blocks), initial=0)
     clock = [_seconds_between(started, block.started) for block in blocks]
@@ -101,7 +101,8 @@ def _addresses(file: BinaryIO, count_at: int) -> list[int]:
 def _blocks(path: Path, file: BinaryIO, device: str) -> list[_Block]:
     controls = _addresses(file, _LIST_AT)
     addresses = [one for control in controls for one in _addresses(file, control + 17) if one]
-    extension = _number(file, _EXTENSION_AT, "I") if device.startswith("EEG-12") else 0
+    is_older = re.match(r"EEG-[12]100|QI|DAE", device)
+    extension = 0 if is_older else _number(file, _EXTENSION_AT, "I")
     blocks = []
     for address in addresses:
         rate = _number(file, address + 0x1A, "H") & 0x3FFF
@@ -118,6 +119,16 @@ def _blocks(path: Path, file: BinaryIO, device: str) -> list[_Block]:
         if frames.count and inputs:
             blocks.append(_Block(frames, inputs, rate, started))
     return blocks
+
+
+def _check_coverage(path: Path, blocks: Sequence[_Block]) -> None:
+    """Warn if the blocks account for little of the file, as with a layout that is not known."""
+    if 2 * max(block.frames.end for block in blocks) < path.stat().st_size:
+        seconds = sum(block.frames.count for block in blocks) / blocks[0].rate
+        warn(
+            f"The header of {path} accounts for {seconds:g} s, which is under half of the file, "
+            f"so some of the recording is probably missing. {EXPORT}"
+        )
 
 
 def _extended_table(path: Path, file: BinaryIO, extension: int, parts: int) -> tuple[int, int]:
@@ -165,26 +176,20 @@ def _signal(number: int, names: dict[int, str], rate: float) -> Signal:
 def _electrode_names(path: Path) -> dict[int, str]:
     """Read which electrode the clinic has on each input."""
     source, names, section = companion(path, f"{path.stem}.21E"), {}, ""
-    for line in map(_decode, source.read_bytes().splitlines() if source else []):
+    for line in read_lines(source) if source else []:
         if heading := re.fullmatch(r"\W*\[(.*)\]", line):
             section = heading[1].strip().upper()
-        elif section == "ELECTRODE" and (entry := re.fullmatch(r"(\d{1,9})\s*=\s*(.*)", line)):
-            names[int(entry[1])] = entry[2]
+        elif entry := re.fullmatch(r"(\d{1,9})\s*=\s*(.*)", line):
+            if section == "ELECTRODE":
+                names[int(entry[1])] = entry[2]
+            elif section == "REFERENCE":
+                names.setdefault(int(entry[1]), entry[2])
     if not names:
         warn(
             f"No .21E file beside {path} names its electrodes, so each input got the maker's "
             "usual name. If the clinic wires them otherwise, the channels are wrong."
         )
     return names
-
-
-def _decode(field: bytes) -> str:
-    try:
-        field.decode()
-    except UnicodeDecodeError:
-        if _JAPANESE.search(field):
-            return printable(field.decode("cp932", errors="replace")).strip()
-    return decode_field(field)
 
 
 def _notes(
@@ -194,7 +199,7 @@ def _notes(
     if source is None:
         warn(f"{path} has no .LOG file beside it, so its notes were not read.")
         return []
-    rate, notes = blocks[0].rate, []
+    rate, notes, untimed = blocks[0].rate, [], []
 
     def onset(elapsed: float, clock: datetime | None) -> float:
         """After a pause, the time of day is the surer of a note's two times."""
@@ -206,14 +211,24 @@ def _notes(
     try:
         with source.open("rb") as file:
             for entry, rest in _log_entries(file):
+                text = decode_field((entry[:20] + rest[:20]).replace(b"\0", b""))
+                if not re.fullmatch(rb"\d{6}", entry[20:26]):
+                    untimed.append(f"'{text}'")
+                    continue
                 hours, minutes, seconds = (int(entry[at : at + 2]) for at in (20, 22, 24))
                 clock = _moment(entry[27:39].decode("latin-1"))
                 fraction = int(rest[24:30]) / 1e6 if rest[24:30].isdigit() else 0.0
                 time = onset(3600 * hours + 60 * minutes + seconds, clock) + fraction
-                text = _decode((entry[:20] + rest[:20]).replace(b"\0", b""))
                 notes.append(Annotation(time, 0.0, text))
-    except (struct.error, ValueError):
+    except struct.error:
         warn(f"{source} is cut off or damaged, so only its first {len(notes)} notes were read.")
+    if untimed:
+        warn(f"{source} is damaged. Notes without a time were left out: {listed(untimed, 5)}.")
+    if times := [f"{note.onset:g} s" for note in notes if note.text == _LONG_COMMENT]:
+        warn(
+            f"The notes of {path} at {listed(times, 5)} have their text in a .CMT file, which is "
+            "not read. If one marks a seizure, list it in an _events.tsv file."
+        )
     return sorted(notes)
 
 

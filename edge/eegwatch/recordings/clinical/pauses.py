@@ -12,6 +12,7 @@ from eegwatch.samples import Floats
 
 _DAY = 86400
 _DRIFT = 1e-4  # between an amplifier's clock and its computer's
+_MOST_IGNORED = 0.01  # share of the recording
 
 
 class Pause(NamedTuple):
@@ -20,26 +21,31 @@ class Pause(NamedTuple):
 
 
 def find_pauses(
-    path: Path, stamps: Sequence[tuple[int, float]], rate: float, resolution: float
+    path: Path,
+    stamps: Sequence[tuple[int, float]],
+    rate: float,
+    resolution: float,
+    wraps: bool = False,
 ) -> list[Pause]:
     """Find where the clock runs ahead of the samples.
 
-    `stamps` pair a sample's index with its time in seconds, which may start again at midnight, and
-    is NaN if unknown. A difference of up to `resolution` seconds is no pause.
+    `stamps` pair a sample's index with its time in seconds, which is NaN if unknown. If the time
+    `wraps`, it starts again at midnight. A difference of up to `resolution` seconds is no pause.
     """
-    pauses, doubtful = [], False
+    pauses, doubtful, ignored = [], False, 0.0
     for (first, began), (following, resumed) in pairwise(stamps):
         recorded = (following - first) / rate
         lag = resumed - began - recorded
-        if lag < -_DAY / 2:
+        if wraps and lag < -_DAY / 2:
             lag += _DAY
         if abs(lag) <= resolution + _DRIFT * recorded:
-            continue
-        if 0 < lag < _DAY:
+            ignored += lag
+        elif 0 < lag < _DAY:
             pauses.append(Pause(following, round(lag * rate)))
         else:
             doubtful = True
-    if doubtful:
+    # Many pauses that are each too short to place may still add up.
+    if doubtful or (stamps and ignored > 4 * resolution + _MOST_IGNORED * stamps[-1][0] / rate):
         warn_of_joined_parts(path)
     return pauses
 

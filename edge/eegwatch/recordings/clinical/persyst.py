@@ -23,6 +23,7 @@ from eegwatch.text import plain, printable, read_text
 
 _SAMPLE_TYPES: dict[float, str] = {0: "<i2", 7: "<i4"}
 _DATES = ("%Y.%m.%d", "%m/%d/%Y", "%m/%d/%y", "%d-%m-%Y", "%Y-%m-%d", "%Y/%m/%d", "%d-%b-%Y")
+_DECIMAL_COMMAS = re.compile(r"^(\d+),(\d+),(\d+),(\d+),(?=\d+,\d+,)")  # in a comment's times
 
 _Sections = dict[str, list[str]]
 
@@ -46,7 +47,7 @@ def read_persyst(path: Path, options: ReadOptions) -> Contents:
     if data is None:
         raise RecordingError(f"{path} has no .dat file beside it. Copy the two together.")
     frames = find_frames(data, int(offset), dtype, int(channels), None)
-    pauses = find_pauses(path, _stamps(sections, frames.count), rate, resolution=0.5)
+    pauses = find_pauses(path, _stamps(sections, frames.count), rate, resolution=0.5, wraps=True)
     notes = sorted(true_note(note, pauses, rate) for note in _comments(path, sections))
     contents = Contents(
         format="Persyst",
@@ -124,7 +125,8 @@ def _stamps(sections: _Sections, length: int) -> list[tuple[int, float]]:
 def _comments(path: Path, sections: _Sections) -> Iterator[Annotation]:
     """Each line is an onset in seconds of stored signal, a duration, two codes and the text."""
     for line in sections.get("comments", []):
-        onset, duration, *rest = [*line.split(",", 4), ""]
+        with_points = _DECIMAL_COMMAS.sub(r"\1.\2,\3.\4,", line)
+        onset, duration, *rest = [*with_points.split(",", 4), ""]
         if len(rest) == 4 and math.isfinite(_number(onset)) and _number(duration) >= 0:
             yield Annotation(_number(onset), _number(duration), rest[2].strip())
         else:

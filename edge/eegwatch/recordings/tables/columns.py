@@ -20,6 +20,7 @@ _DEVICE_COUNTER = re.compile(r"count|packet|package|seq", re.IGNORECASE)
 _UNIT = re.compile(
     r"(.*?\S)(?:\s*[(\[]([^()\[\]]+)[)\]]|[ _/]+(\S{1,2}V)|[ _/]*((?i:(?:micro|milli)?volts?)))"
 )
+_COPY = 0.999  # correlation, which allows for each of the two being rounded
 _MIN_ROWS = 20  # with fewer, values say nothing about a column
 
 
@@ -82,9 +83,13 @@ def counter_step(column: Floats) -> int | None:
     return int(step) if 1 <= step < 2**31 and np.mean(steps == step) >= 0.8 else None
 
 
+def is_time_or_counter(values: Floats) -> bool:
+    return _rises(values) or counter_step(values) is not None
+
+
 def misfits(name: str, values: Floats) -> bool:
     """Tell whether a column's values are not of the sort that its name promises."""
-    is_clock = _rises(values) or counter_step(values) is not None
+    is_clock = is_time_or_counter(values)
     kind = kind_of(name)
     if kind not in (Kind.EEG, Kind.EOG):
         if _TIME_NAME.search(name.casefold()) or _COUNTER_NAME.search(name.casefold()):
@@ -170,10 +175,12 @@ def _are_proportional(one: Floats, other: Floats) -> bool:
     both = ~np.isnan(one + other)
     if both.sum() < _MIN_ROWS or not (np.ptp(one[both]) and np.ptp(other[both])):
         return False
-    return bool(np.corrcoef(one[both], other[both])[0, 1] > 0.99999)
+    return bool(np.corrcoef(one[both], other[both])[0, 1] > _COPY)
 
 
 def _label_and_unit(name: str, default: str) -> tuple[str, str]:
+    if len(name) > 1 and name[:1].isalpha() and microvolts_per(name):  # such as "microvolts"
+        return name, name
     match = _UNIT.fullmatch(name)
     if match and microvolts_per(unit := match[2] or match[3] or match[4]):
         return match[1], unit

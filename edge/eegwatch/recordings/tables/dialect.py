@@ -46,7 +46,8 @@ class Dialect:
     in_rows: bool = False  # each row is a channel
     names: tuple[str, ...] = ()  # of the columns, if there is a heading
     first_rows: tuple[Sequence[str], ...] = ()
-    starts_narrow: bool = False  # the very first row lacks the last cell of those
+    starts_narrow: bool = False  # the very first row lacks the last cell that the others have
+    late_columns: int = 0  # empty cells added to `first_rows`, for channels that begin later
 
     @property
     def width(self) -> int:
@@ -98,7 +99,7 @@ def sniff(path: Path) -> Dialect:
         names = () if is_number(rows[first][0]) else (rows[first][0], *[""] * (width - 1))
         first += 1
     is_late = any(kind_of(name) in (Kind.EEG, Kind.EOG) for name in names[width:])
-    late = [""] * (len(names) - width) * is_late  # a channel that the first rows do not have yet
+    late = [""] * (len(names) - width) if is_late else []
     body = tuple(rows[i] + late for i in full if i >= first)[:_JUDGED_LINES]
     empty = len(list(takewhile(lambda row: row == [""] * width, reversed(rows[:first]))))
     if names and empty > MAX_SPACING_ROWS:  # the recording begins with a gap
@@ -109,7 +110,9 @@ def sniff(path: Path) -> Dialect:
         warn(f"{path} begins with '{names[0]}', which was taken for a title and not for a sample.")
         names = ()
     narrow = len(rows[first]) == width - 1
-    return Dialect(path, delimiter, mark, tuple(lines[:first]), False, names, body, narrow)
+    return Dialect(
+        path, delimiter, mark, tuple(lines[:first]), False, names, body, narrow, len(late)
+    )
 
 
 def _delimiter(path: Path, lines: Sequence[str], judged: Sequence[str]) -> str:

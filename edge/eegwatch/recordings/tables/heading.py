@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from eegwatch.channels import Kind, kind_of
-from eegwatch.errors import RecordingError
+from eegwatch.errors import RecordingError, warn
 from eegwatch.recordings.tables.cells import is_comment, is_number, split
 from eegwatch.recordings.tables.title import stated_labels
 from eegwatch.recordings.units import microvolts_per
@@ -53,10 +53,11 @@ def _row_of_names(
         return ()
     if len(names) in (width - 1, width) or (len(names) > width and delimiter != " "):
         return tuple(names)
+    mismatch = f"The heading of {path} has {len(names)} names, but its rows have {width} cells."
     if any(kind_of(name) is Kind.EEG and name.upper() != "EEG" for name in names):
-        raise RecordingError(
-            f"The heading of {path} has {len(names)} names, but its rows have {width} cells."
-        )
+        raise RecordingError(f"{mismatch} Give each column one name.")
+    if delimiter != " " and len(names) > 2 and not any(map(is_number, names)):
+        warn(f"{mismatch} It was taken for a title, and the columns for nameless.")
     return ()
 
 

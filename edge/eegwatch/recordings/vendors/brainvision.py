@@ -1,4 +1,4 @@
-"""Mends what keeps MNE from opening a BrainVision recording: paths, code pages and dates."""
+"""Mends what keeps MNE from opening a BrainVision recording: paths, encodings, units, dates."""
 
 import re
 import tempfile
@@ -10,14 +10,18 @@ from pathlib import Path
 from eegwatch.errors import RecordingError, warn
 from eegwatch.recordings.companions import named_companion
 from eegwatch.recordings.contents import check_signal_count
+from eegwatch.recordings.units import microvolts_per
+from eegwatch.text import read_lines
 
-_MAX_TEXT_BYTES = 2**26
+#: A channel's line up to its unit, and the unit.
+_CHANNEL = re.compile(r"(?im)^(Ch\d+=(?:[^,\n]*,){3})([^,\n]+)")
+_MNE_UNITS = {1e-3: "nV", 1.0: "uV", 1e3: "mV", 1e6: "V"}
 
 
 @contextmanager
 def mended_header(path: Path) -> Iterator[Path]:
     """Yield a temporary copy of the header, which leads to the samples and to mended markers."""
-    header = _as_utf8(path)
+    header = _CHANNEL.sub(_with_plain_unit, _as_utf8(path))
     claimed = _setting(header, "NumberOfChannels")[:30]
     check_signal_count(path, int(claimed) if claimed.isdecimal() else 0)
     stated = _setting(header, "DataFile").replace("$b", path.stem)
@@ -43,13 +47,7 @@ def mended_header(path: Path) -> Iterator[Path]:
 
 def _as_utf8(path: Path) -> str:
     """Decode by what the bytes are, as the code page that a file states is often wrong."""
-    with path.open("rb") as file:
-        data = file.read(_MAX_TEXT_BYTES)
-    try:
-        text = data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    return _with_setting(text.replace("\r\n", "\n"), "Codepage", "UTF-8")
+    return _with_setting("".join(f"{line}\n" for line in read_lines(path)), "Codepage", "UTF-8")
 
 
 def _setting(text: str, key: str) -> str:
@@ -59,6 +57,11 @@ def _setting(text: str, key: str) -> str:
 
 def _with_setting(text: str, key: str, value: str) -> str:
     return re.sub(rf"(?im)^{key}[ \t]*=.*$", lambda _: f"{key}={value}", text)
+
+
+def _with_plain_unit(match: re.Match[str]) -> str:
+    """Respell a voltage, as MNE takes a channel with any other spelling for no EEG."""
+    return match[1] + _MNE_UNITS.get(microvolts_per(match[2]) or 0, match[2])
 
 
 def _without_odd_date(match: re.Match[str]) -> str:

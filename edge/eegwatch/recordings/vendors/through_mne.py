@@ -38,6 +38,8 @@ _HARMLESS = re.compile(
     r"no event annotations|No info on DataPoints|expanding outside|pymatreader|Complex objects",
     re.IGNORECASE,
 )
+#: A message may name a file, and one in a folder called "filtered" is not about filters.
+_FILE_NAME = re.compile(r"\S*[/\\]\S*|(?!coordinates\.xml)\b[\w-]+\.[A-Za-z]\w{1,3}\b")
 #: By suffix: the format, and the end of the name of its function in `mne.io`.
 OTHER_FORMATS = {
     ".data": ("Nicolet", "nicolet"),
@@ -85,7 +87,7 @@ def open_raw(path: Path, format: str, reader: str, mended: object = None, **argu
             raise ValueError(f"MNE needs the package {error.name} for it") from error
     said = (" ".join(str(one.message).split()) for one in caught if one.category is RuntimeWarning)
     for message in dict.fromkeys(said):
-        if not _HARMLESS.search(message):
+        if not _HARMLESS.search(_FILE_NAME.sub("", message)):
             warn(f"MNE says of {path}: {printable(message)[:300]}")
     return raw
 
