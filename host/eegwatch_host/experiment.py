@@ -20,7 +20,6 @@ from eegwatch_host.learning.inputs import Inputs
 from eegwatch_host.learning.recipe_protocol import TrainingRecipe
 from eegwatch_host.options import Options
 from eegwatch_host.provenance import provenance
-from eegwatch_host.recipes.classifier import WindowClassifier
 from eegwatch_host.saving import check_output, replacing
 from eegwatch_host.scoring.cases import write_csv
 from eegwatch_host.scoring.classes import ClassEvaluation
@@ -96,7 +95,7 @@ class Experiment:
     def learn(
         self, recipe: TrainingRecipe[Any], *, validate: bool, build: bool, out: Path | None = None
     ) -> Result:
-        described = recipe.described() if isinstance(recipe, WindowClassifier) else {}
+        described = recipe.described() if hasattr(recipe, "described") else {}
         work = partial(pipeline.run_recipe, recipe, validate=validate, build=build)
         result = self._run(work, {"name": recipe.name, **described})
         if out and result.model:

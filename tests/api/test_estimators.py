@@ -11,10 +11,11 @@ from sklearn.ensemble import (
     VotingClassifier,
 )
 from sklearn.linear_model import LinearRegression, LogisticRegression
-from sklearn.model_selection import GridSearchCV
+from sklearn.model_selection import GridSearchCV, GroupKFold
+from sklearn.multiclass import OneVsRestClassifier
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
-from sklearn.svm import SVC
+from sklearn.preprocessing import PowerTransformer, StandardScaler
+from sklearn.svm import SVC, LinearSVC
 from threadpoolctl import threadpool_limits
 
 from eegwatch import detect
@@ -40,6 +41,10 @@ def one_thread():
             [("a", LogisticRegression()), ("b", LogisticRegression(C=9))], voting="soft"
         ),
         make_pipeline(Features("bedside"), StandardScaler(), LogisticRegression()),
+        VotingClassifier([("a", LinearDiscriminantAnalysis()), ("b", LogisticRegression())]),
+        OneVsRestClassifier(LinearSVC()),
+        make_pipeline(PowerTransformer(), "passthrough", GridSearchCV(SVC(), {"C": [1, 3]})),
+        GridSearchCV(make_pipeline(Features("dwt-pca-svm"), SVC(kernel="linear")), {"svc__C": [1]}),
     ],
     ids=lambda estimator: type(estimator).__name__,
 )
@@ -60,6 +65,18 @@ def test_it_is_cross_validated_repeatable_and_left_unfitted(folder):
     assert first.model.serialised == again.model.serialised
     assert not hasattr(forest, "estimators_")
     assert evaluate(folder / "tasks", forest, channels="C4").to_json()["balanced_accuracy"] > 0.9
+
+
+def test_a_search_gets_inner_folds_by_person(folder):
+    tested = []
+
+    def score(estimator, rows, label):
+        tested.append(len(rows))
+        return 0.0
+
+    search = GridSearchCV(LogisticRegression(), {"C": [1]}, scoring=score, cv=GroupKFold(2))
+    result = train(folder / "tasks", search, validate=False, channels="C4")
+    assert len(tested) == result.model.provenance["people"] == 3
 
 
 def test_on_seizures_it_is_an_alarm(tmp_path):

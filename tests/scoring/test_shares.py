@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 from scipy import stats
+from sklearn.metrics import roc_auc_score
 
 from eegwatch_host.scoring.shares import Share, mean_share, share
+from eegwatch_host.scoring.windows import ScoredWindows
 
 
 def test_independent_windows_give_wilsons_interval():
@@ -25,3 +27,11 @@ def test_no_error_in_three_people_is_not_certainty():
 def test_margins_add_in_quadrature():
     found = mean_share([Share(0.9, 0.84, 0.9), Share(0.7, 0.62, 0.8)])
     assert (found.value, found.low, found.high) == pytest.approx((0.8, 0.75, 0.85))
+
+
+def test_the_area_under_the_roc_curve_is_scikit_learns_also_with_ties():
+    random = np.random.default_rng(0)
+    truth = random.integers(2, size=200)
+    score = (truth / 3 + random.random(200)).round(1)
+    windows = ScoredWindows(("a", "b"), 1, truth, np.column_stack([-score, score]), ())
+    assert windows.auc == pytest.approx(roc_auc_score(truth, score))

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from eegwatch.samples import Floats, SampleBlock
 from eegwatch_host.arrays import Indices
@@ -55,5 +54,7 @@ def sides(original: Indices, people: Sequence[str | None]) -> Indices:
 
 def _linked(count: int, pairs: Indices) -> Indices:
     """A number for each of `count` things, the same for all that a chain of pairs joins."""
-    links = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
-    return np.asarray(connected_components(links, directed=False)[1], np.intp)
+    links = scipy.sparse.coo_array(
+        (np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(count, count)
+    )
+    return np.asarray(scipy.sparse.csgraph.connected_components(links, directed=False)[1], np.intp)

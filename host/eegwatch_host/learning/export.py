@@ -1,19 +1,23 @@
 """From a fitted scikit-learn pipeline to the bytes of a model file."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import onnx
 
 from eegwatch.errors import EegwatchError, InputError
 from eegwatch.model import Model, Recipe, metadata
 from eegwatch.model.onnx_file import Graph
 from eegwatch.samples import Floats
 
+if TYPE_CHECKING:
+    import onnx
+
 TOLERANCE = 1e-4
 #: Share of rows on which rounding may pick another neighbour in KNN, or another branch of a tree.
 _MOST_TIES = 1e-3
+#: ONNX runs an SVM in float32, which shows when no step has scaled its features.
+_UNSCALED_SVM_TOLERANCE = 5e-4
 _TEST_ROWS = 8
 _BATCH = 256  # KNN holds a distance for every pair of a given and a stored row
 
@@ -43,21 +47,25 @@ def export(estimator: Any, recipe: Recipe, provenance: Mapping[str, Any], rows: 
             "No model was written: skl2onnx and onnxruntime cannot run this "
             f"{type(_classifier(estimator)).__name__}. {cause}"
         ) from error
-    has_ties = hasattr(_classifier(estimator), "kneighbors") or any(
-        node.op_type.startswith("TreeEnsemble") for node in graph.graph.node
-    )
-    agreeing = _check_agreement(found, expected, has_ties)
+    operators = {node.op_type for node in graph.graph.node}
+    has_trees = any(name.startswith("TreeEnsemble") for name in operators)
+    has_ties = has_trees or hasattr(_classifier(estimator), "kneighbors")
+    is_bare_svm = not hasattr(estimator, "steps") and "SVMClassifier" in operators
+    tolerance = _UNSCALED_SVM_TOLERANCE if is_bare_svm else TOLERANCE
+    agreeing = _check_agreement(found, expected, has_ties, tolerance)
     # From the least to the most likely of the last class, so that no constant answer can pass.
     ranked = agreeing[np.argsort(expected[agreeing, -1], kind="stable")]
     chosen = ranked[np.linspace(0, len(ranked) - 1, min(_TEST_ROWS, len(ranked))).astype(int)]
     entries = metadata.entries(recipe, provenance, rows[chosen], expected[chosen])
-    onnx.helper.set_model_props(graph, entries)
+    del graph.metadata_props[:]
+    for key, value in entries.items():
+        graph.metadata_props.add(key=key, value=value)
     sealed = metadata.seal(graph.SerializeToString())
     Model(sealed, "The new model")  # passes every check that the monitor will make
     return sealed
 
 
-def to_graph(estimator: Any, rows: Floats) -> onnx.ModelProto:
+def to_graph(estimator: Any, rows: Floats) -> "onnx.ModelProto":
     """The graph that its own `to_onnx(rows)` makes, as for an ensemble. Or else skl2onnx's: in
     double precision, unless onnxruntime lacks that for the estimator.
     """
@@ -67,10 +75,10 @@ def to_graph(estimator: Any, rows: Floats) -> onnx.ModelProto:
     from eegwatch_host.learning.conversion import convert  # skl2onnx takes a second to import
 
     classifier = _classifier(estimator)
-    graph = convert(estimator, classifier, rows[:1].astype(np.float64))
     try:
+        graph = convert(estimator, classifier, rows[:1].astype(np.float64))
         Graph(graph.SerializeToString())
-    except Exception:  # noqa: BLE001 - onnxruntime's errors share no narrower base
+    except Exception:  # noqa: BLE001 - skl2onnx's and onnxruntime's errors share no narrower base
         return convert(estimator, classifier, rows[:1].astype(np.float32))
     return graph
 
@@ -80,10 +88,12 @@ def _run(graph: Graph, rows: Floats) -> Floats:
     return np.concatenate([graph.probabilities(rows[start : start + _BATCH]) for start in starts])
 
 
-def _check_agreement(found: Floats, expected: Floats, has_ties: bool) -> np.ndarray:
+def _check_agreement(
+    found: Floats, expected: Floats, has_ties: bool, tolerance: float
+) -> np.ndarray:
     """Return the indices of the rows on which the two agree, which must be all but the ties."""
     errors = np.abs(found - expected).max(axis=1)
-    agreeing = np.flatnonzero(errors <= TOLERANCE)
+    agreeing = np.flatnonzero(errors <= tolerance)
     if len(errors) - len(agreeing) > (_MOST_TIES * len(errors) if has_ties else 0):
         raise ExportError(
             f"No model was written: ONNX and scikit-learn disagree on "

@@ -6,9 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from sklearn.base import clone, is_classifier
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.gaussian_process import GaussianProcessClassifier
-from sklearn.linear_model import LogisticRegression
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import Pipeline
 from sklearn.svm import SVC, NuSVC
@@ -21,7 +19,8 @@ from eegwatch_host.learning.examples import Examples
 from eegwatch_host.learning.folds import Fold
 from eegwatch_host.learning.recipe_protocol import Fitted, Settings
 from eegwatch_host.recipes.classifier import WindowClassifier
-from eegwatch_host.recipes.estimators import balanced_rows, balanced_sample, calibrated
+from eegwatch_host.recipes.convertible import convertible, is_search, prepared
+from eegwatch_host.recipes.estimators import balanced_rows, balanced_sample
 from eegwatch_host.recipes.features import Features, method_named
 from eegwatch_host.recipes.methods import Classifier, Method
 
@@ -77,29 +76,14 @@ class OwnClassifier(WindowClassifier):
         settings: Settings | None,
         seed: int,
     ) -> tuple[Any, Settings]:
-        estimator = clone(self.estimator)
-        for key, value in estimator.get_params().items():
-            if key.endswith("random_state") and value is None:
-                estimator.set_params(**{key: seed})
-            elif key.endswith("flatten_transform"):  # skl2onnx refuses it, and no vote needs it
-                estimator.set_params(**{key: False})
+        estimator = prepared(self.estimator, folds, seed)
         try:
-            estimator.fit(rows, label)
+            return convertible(estimator.fit(rows, label), rows, label, folds), {}
         except (TypeError, ValueError) as error:
             raise InputError(
                 f"{self.name} cannot be fitted to {len(rows)} rows of {rows.shape[1]} features: "
                 f"{error}"
             ) from error
-        estimator = getattr(estimator, "best_estimator_", estimator)
-        *steps, (_, last) = (
-            estimator.steps if isinstance(estimator, Pipeline) else [("", estimator)]
-        )
-        if isinstance(last, LinearDiscriminantAnalysis):
-            last = _as_logistic(last)
-        elif not hasattr(last, "predict_proba"):
-            reduced = Pipeline(steps).transform(rows) if steps else rows
-            last = calibrated(clone(last), reduced, label, folds)
-        return (Pipeline([*steps, ("eegwatch", last)]) if steps else last), {}
 
 
 def own_classifier(estimator: Any, method: str | os.PathLike[str] | None) -> OwnClassifier:
@@ -110,18 +94,12 @@ def own_classifier(estimator: Any, method: str | os.PathLike[str] | None) -> Own
         )
     if not is_classifier(estimator):
         raise InputError(f"{type(estimator).__name__} is no scikit-learn classifier.")
-    if isinstance(estimator, Pipeline) and isinstance(estimator[0], Features):
+    inner = estimator.estimator if is_search(estimator) else estimator
+    if isinstance(inner, Pipeline) and isinstance(inner[0], Features):
         if method is not None:
             raise InputError("The pipeline begins with Features, so leave out the method.")
-        method, estimator = estimator[0].method, estimator[1:]
+        method, rest = inner[0].method, inner[1:]
+        estimator = clone(estimator).set_params(estimator=rest) if is_search(estimator) else rest
     last = estimator[-1] if isinstance(estimator, Pipeline) else estimator
     base = _DEFAULT if method is None else method_named(method)
     return OwnClassifier(replace(base, name=type(last).__name__), estimator)
-
-
-def _as_logistic(discriminant: Any) -> Any:
-    """Return the same model as a logistic regression, which skl2onnx converts without error."""
-    logistic = LogisticRegression()
-    for name in ("coef_", "intercept_", "classes_", "n_features_in_"):
-        setattr(logistic, name, getattr(discriminant, name))
-    return logistic

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Protocol, Self
 
-import scipy
+from scipy import special
 
 from eegwatch.events import AlarmKind
 from eegwatch_host.datasets import Span
@@ -52,11 +52,11 @@ class AlarmCounts:
         if not self.at_risk_seconds:
             return None
         count, days = self.false_alarms, self.at_risk_seconds / 86400
-        low = scipy.stats.gamma.ppf(0.025, count) if count else 0.0
+        low = special.gammaincinv(count, 0.025) if count else 0.0
         return (
             count / days,
             float(low / days),
-            float(scipy.stats.gamma.ppf(0.975, count + 1) / days),
+            float(special.gammaincinv(count + 1, 0.975) / days),
         )
 
 

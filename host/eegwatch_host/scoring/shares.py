@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
+from scipy import special
 
 from eegwatch.samples import Mask
 from eegwatch_host.arrays import Indices
@@ -40,9 +40,9 @@ def share(hits: Mask, cluster: Indices) -> Share:
     if 0 < value < 1:
         residuals = (np.bincount(member, hits) - value * sizes) / len(hits)
         variance = max(clusters / (clusters - 1) * float(residuals @ residuals), 1e-12)
-        caution = (scipy.stats.norm.ppf(_TAIL) / scipy.stats.t.ppf(_TAIL, clusters - 1)) ** 2
+        caution = (special.ndtri(_TAIL) / special.stdtrit(clusters - 1, _TAIL)) ** 2
         trials = max(min(value * (1 - value) / variance, len(hits)) * caution, trials)
-    weight = scipy.stats.norm.ppf(_TAIL) ** 2 / trials
+    weight = special.ndtri(_TAIL) ** 2 / trials
     reach = math.sqrt(weight * value * (1 - value) + weight**2 / 4)
     low, high = ((value + weight / 2 + sign * reach) / (1 + weight) for sign in (-1, 1))
     return Share(value, float(np.clip(low, 0, value)), float(np.clip(high, value, 1)))

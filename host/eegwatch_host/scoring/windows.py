@@ -62,11 +62,7 @@ class ScoredWindows:
     @cached_property
     def auc(self) -> float:
         """The area under the ROC curve, as the mean of each class against the rest."""
-        from sklearn.metrics import roc_auc_score  # a Pi learns without it
-
-        areas = [
-            roc_auc_score(self.truth == one, column) for one, column in enumerate(self.scores.T)
-        ]
+        areas = [_roc_area(self.truth == one, column) for one, column in enumerate(self.scores.T)]
         return float(np.mean(areas))
 
     def to_json(self) -> dict[str, Any]:
@@ -105,3 +101,11 @@ class ScoredWindows:
         stretches = np.arange(count) * _STRETCHES // count
         options = (cluster[among] for cluster in self.clusters)
         return share(hits[among], next((one for one in options if np.ptp(one)), stretches))
+
+
+def _roc_area(positive: Mask, scores: Floats) -> float:
+    """Compute Mann and Whitney's U as a share. scikit-learn's takes a second to import."""
+    others = np.sort(scores[~positive])
+    below, up_to = (np.searchsorted(others, scores[positive], side) for side in ("left", "right"))
+    pairs = len(below) * len(others)
+    return float((below + up_to).sum() / 2 / pairs) if pairs else float("nan")

@@ -1,11 +1,9 @@
 """The seizure detector's model: the mean of a few nets, and a wearer's own correction."""
 
 from dataclasses import dataclass, fields
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
-import onnx
-from onnx import helper, numpy_helper
 from scipy.special import expit
 
 from eegwatch.errors import ModelError
@@ -13,6 +11,9 @@ from eegwatch.features.downsampled import Float32
 from eegwatch.model import Model, metadata
 from eegwatch.samples import Floats
 from eegwatch_host.learning import network
+
+if TYPE_CHECKING:
+    import onnx
 
 # In log-odds. A rhythmic artefact can look plainer than any seizure, so it may take away more.
 _LEAST_CORRECTION, _MOST_CORRECTION = -15.0, 5.0
@@ -61,7 +62,10 @@ class SeizureNet:
     def predict_proba(self, rows: Floats) -> Floats:
         return np.asarray(expit(self.odds(rows)[:, None] * (-1, 1)))
 
-    def to_onnx(self, rows: Floats) -> onnx.ModelProto:
+    def to_onnx(self, rows: Floats) -> "onnx.ModelProto":
+        import onnx  # scoring a finished model should not wait for it
+        from onnx import helper, numpy_helper
+
         node, (half, width), nets = helper.make_node, self.projection.shape, len(self.layers[0])
         nodes = [
             node("Split", ["rows", "parts"], ["both_halves", "is_common"], axis=1),
@@ -120,8 +124,10 @@ class SeizureNet:
     @classmethod
     def of(cls, model: Model) -> Self:
         """Read the net in a model file that `to_onnx` made."""
+        import onnx
+
         stored = onnx.load_from_string(model.serialised).graph.initializer
-        arrays = {one.name: numpy_helper.to_array(one) for one in stored}
+        arrays = {one.name: onnx.numpy_helper.to_array(one) for one in stored}
         if not arrays.keys() >= set(_STORED):
             raise ModelError(f"{model.name} was not made by today's bedside recipe.")
         layers = [
