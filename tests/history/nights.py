@@ -158,13 +158,16 @@ class MadeUpNights:
         header = RecordedHeader(
             MONTAGE, Profile.BEDSIDE, datetime.now().astimezone() - timedelta(days=1)
         )
-        encoded = [encode_second(second) + bytes(ANNOTATION_BYTES) for second in seconds]
+        encoded = [encode_second(second) for second in seconds]
         motion = MotionWriter(self._templates)
         for hour in (0, 1):
             order = [second % 30 for second in range(3600)]
             if hour:
                 order[ALARM_AT - 50 : ALARM_AT + 50] = range(100)
-            body = b"".join(encoded[second] for second in order)
+            body = b"".join(
+                encoded[second] + f"+{at}\x14\x14".encode().ljust(ANNOTATION_BYTES, b"\0")
+                for at, second in enumerate(order)
+            )
             self._templates.signal(hour).write_bytes(header.encode() + body)
             moves = np.concatenate([seconds[second].acceleration for second in order], axis=1)
             still = SampleBlock.intact(hour * 3600 * RATE, np.zeros((1, 3600 * RATE), np.int32))

@@ -66,6 +66,18 @@ def test_a_night_of_two_runs_keeps_its_clock_and_says_where_it_was_off(tmp_path)
     assert read_edf(clip)[0] == after(300).replace(tzinfo=None)
 
 
+def test_a_clip_takes_no_signal_from_a_run_that_overlaps_its_own_in_time(tmp_path):
+    record(tmp_path, watched(300), noise(300), montage=Montage(("O1",)))
+    run = record(tmp_path, watched(50) + alarm(1, 20, 30), burst(50, 20), after(5))
+    record(tmp_path, watched(300), noise(300), after(10))
+    clip = clip_of(focus_on_key(tmp_path, f"{run.name}-1"))
+    (tmp_path / "clip.edf").write_bytes(b"".join(clip.edf()))
+    started, signals, annotations, _ = read_edf(tmp_path / "clip.edf")
+    assert (started, list(signals)) == (after(5).replace(tzinfo=None), ["C3"])
+    assert len(signals["C3"]) == 50 * RATE
+    assert (20, 10, "Seizure alarm (not checked)") in annotations
+
+
 def test_dates_choose_clips_and_whole_nights(tmp_path):
     for day in range(3):
         events = watched(30) + alarm(1, 10, 20) + alarm(2, 25, 26, AlarmKind.LEAD_OFF)

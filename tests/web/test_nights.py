@@ -18,7 +18,7 @@ from eegwatch.storage.store import DiaryEntry, Store
 from tests.history.nights import ALARM_AT, NEAR_MISS_AT, MadeUpNights, bedtime
 from tests.history.test_export import read_edf
 from tests.web.browser import expect, press
-from tests.web.monitor import FakeMonitor, get, post, request
+from tests.web.monitor import FakeMonitor, alarm, get, post, request
 
 FIRST = date(2026, 3, 16)
 SUMMER_TIME = date(2026, 3, 28)  # in this night Berlin's clocks go from 02:00 to 03:00
@@ -77,6 +77,26 @@ def test_the_size_cap_spares_the_alarms_and_kept_entries_of_a_long_run(monitor, 
     make_room(RunFiles(folder, "run0003_20260401-2100"), 0, size - 2.5 * 19e6)
     first = (SUMMER_TIME - FIRST).days * HOURS
     assert weeks.hours() == [0, first + 1, first + 3, first + 5]
+
+
+def test_the_calendar_counts_an_alarm_and_the_entry_that_confirms_it_once(monitor):
+    for minutes in (ALARM_AT // 60, 200):
+        Store(monitor.folder).add_entry(
+            DiaryEntry(bedtime(FIRST) + timedelta(minutes=minutes), True)
+        )
+    first = get(monitor.port, "nights?month=2026-03")["nights"][0]
+    assert (first["real"], first["unchecked"], first["added"]) == (1, 0, 1)
+
+
+def test_an_open_list_stops_saying_still_on_when_the_seizure_ends(monitor, open_page):
+    key = get(monitor.port, "alarms")["alarms"][0]["key"]
+    monitor.show(alarms=(alarm(key=key, seconds=12.0),))
+    card = open_page(f"{monitor.url}#all").locator("#view-other li").first
+    expect(card).to_contain_text("Still on, 12 s so far.")
+    monitor.show(alarms=(alarm(key=key, seconds=20.0, unseen=True),))
+    expect(card).to_contain_text("cannot see whether it goes on")
+    monitor.show(alarms=())
+    expect(card).to_contain_text("45 s. Answered")
 
 
 def test_every_alarm_of_every_run_is_listed_at_its_true_time_and_can_be_marked(monitor):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -107,7 +107,7 @@ def focus_on_key(folder: Path, key: str, scores: bool = True) -> Focus:
     history = read_history(folder, *_around(found.time, found.seconds), scores=scores)
     if focus := _find_alarm(history, found):
         return focus
-    # A recording that was played at speed has times that its signal does not follow.
+    # If it was played at speed, the alarm's time of day does not tell where it is in its run.
     if focus := _find_alarm(read_history(folder, scores=scores, only=[found.run]), found):
         return focus
     raise NoEegError("The files of that alarm's run are no longer in the record folder.")
@@ -124,6 +124,8 @@ def focus_on_entry(history: History, stored: StoredEntry) -> Focus:
 
 def focus_on_alarm(history: History, onset: float, episode: Episode) -> Focus:
     assert episode.time is not None
+    timeline, onset = history.timeline.around(onset, episode.seconds)
+    history = replace(history, timeline=timeline)
     return Focus(history, onset, episode.seconds, episode.time, alarm_file_name(episode))
 
 
@@ -213,7 +215,8 @@ def _find_alarm(history: History, alarm: StoredAlarm) -> Focus | None:
 def _focus_at(history: History, time: datetime, seconds: float, name: str) -> Focus:
     if not history.timeline.stretches:
         raise NoEegError("The monitor was not running at this time, so there is no EEG of it.")
-    return Focus(history, history.timeline.onset_at(time), seconds, time, name)
+    timeline, onset = history.timeline.around(history.timeline.onset_at(time), 0)
+    return Focus(replace(history, timeline=timeline), onset, seconds, time, name)
 
 
 def _around(time: datetime, seconds: float | None) -> tuple[datetime, datetime]:

@@ -1,6 +1,7 @@
 """Stretches end to end on one axis, with the time between them. Seconds count from its start."""
 
 import itertools
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -14,6 +15,7 @@ from eegwatch.storage import DiaryEntry
 
 #: A break this long begins a new chart, as between two nights.
 _LONG_BREAK = 3600
+_TIMING_ERROR = 3.0  # seconds by which a run's end may be out
 MAX_CHARTS = 10
 
 
@@ -52,7 +54,7 @@ class Timeline:
 
     @property
     def clock_slip(self) -> float:
-        """The most by which the clock was set during a run, in seconds."""
+        """Return the most by which the clock was set during a run, in seconds."""
         return max(abs(one.timing.step) for one in self.stretches) if self.stretches else 0.0
 
     def time_at(self, onset: float) -> datetime | None:
@@ -68,6 +70,23 @@ class Timeline:
         offset, stretch = (holding or begun or self.placed[:1])[-1]
         return offset + stretch.onset_at(time)
 
+    def around(self, onset: float, seconds: float) -> tuple[Self, float]:
+        """Return the runs that really came before and after an event, and its onset among them.
+
+        Runs overlap in time if the clock was set back, or a recording was played at speed. One's
+        signal is then no lead-in to the next, unless the event itself goes on into the next.
+        """
+        runs = self.stretches
+        first = last = max(bisect_right(self.offsets, onset) - 1, 0)
+        while first and not _overlap(runs[first - 1], runs[first]):
+            first -= 1
+        while last + 1 < len(runs):
+            goes_on = onset + seconds > self.offsets[last + 1] + 1
+            if _overlap(runs[last], runs[last + 1]) and not goes_on:
+                break
+            last += 1
+        return self.of(runs[first : last + 1]), onset - self.offsets[first]
+
     def inputs_between(self, begin: float, end: float) -> list[str]:
         """Name the inputs of every run that has a part between two onsets."""
         runs = [one for at, one in self.placed if at <= end and begin <= at + one.seconds]
@@ -79,7 +98,7 @@ class Timeline:
         return np.concatenate([np.zeros((2, 0)), *placed], axis=1)
 
     def local(self, time: datetime) -> datetime:
-        """In the time zone that the monitor then had."""
+        """Convert a time to the zone that the monitor then had."""
         if not self.stretches:
             return time.astimezone()
         begun = (one for one in reversed(self.stretches) if one.started and one.started <= time)
@@ -99,12 +118,12 @@ class Timeline:
         return [gap._replace(onset=offset + gap.onset) for offset, _, gap in self._gaps()]
 
     def gaps_by_clock(self) -> Iterator[tuple[datetime, datetime, Reason]]:
-        """Only for a timeline with dates."""
+        """Yield each gap's start, end and reason. The timeline must have dates."""
         for _, stretch, (onset, seconds, reason) in self._gaps():
             yield stretch.clock_at(onset), stretch.clock_at(onset + seconds), reason
 
     def _gaps(self) -> Iterator[tuple[float, Stretch, Gap]]:
-        """The time between two runs goes with the first."""
+        """Yield each gap with its run. The time between two runs belongs to the earlier one."""
         for (offset, stretch), following in itertools.zip_longest(self.placed, self.stretches[1:]):
             yield from ((offset, stretch, gap) for gap in stretch.gaps)
             if following and (seconds := _break(stretch, following)) > 1e-3:
@@ -121,7 +140,7 @@ class Timeline:
         ]
 
     def split(self, most: int = MAX_CHARTS) -> list[Self]:
-        """One timeline for each chart, cut at the longest breaks."""
+        """Cut at the longest breaks into one timeline for each chart."""
         breaks = [_break(*pair) for pair in itertools.pairwise(self.stretches)]
         longest = sorted(range(len(breaks)), key=breaks.__getitem__, reverse=True)[: most - 1]
         cuts = sorted(index + 1 for index in longest if breaks[index] >= _LONG_BREAK)
@@ -129,7 +148,12 @@ class Timeline:
         return [self.of(self.stretches[begin:end]) for begin, end in edges]
 
 
+def _overlap(one: Stretch, other: Stretch) -> bool:
+    return _break(one, other) < -_TIMING_ERROR
+
+
 def _break(one: Stretch, other: Stretch) -> float:
+    """Return the seconds from one run's end to the next one's start."""
     if one.ended is None or other.started is None:
         return 0
     return (other.started.astimezone() - one.ended.astimezone()).total_seconds()

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from eegwatch.channels import electrode
-from eegwatch.events import Verdict
+from eegwatch.events import AlarmKind, Verdict
 from eegwatch.history.export import MARGIN, Focus, annotations_between
 from eegwatch.history.reading import night_of, night_span, read_history, signal_files
 from eegwatch.history.signal import read_acceleration, read_microvolts
@@ -51,14 +51,22 @@ def describe_month(folder: Path, month: date) -> Json:
     for begin, end in _unknown(timeline):
         for night, _ in _by_night(begin, end):
             nights[night]["unknown"] = 1
-    alarms = [(one.time, one.verdict) for one in history.orphans]
+    alarms = [(one.time, one.seconds, one.kind, one.verdict) for one in history.orphans]
     alarms += [
-        (e.time, e.verdict) for _, _, e in timeline.alarms() if e.time and not e.kind.technical
+        (e.time, e.seconds, e.kind, e.verdict)
+        for _, _, e in timeline.alarms()
+        if e.time and not e.kind.technical
     ]
-    for time, verdict in alarms:
+    # As in the report, an entry confirms the alarm that it touches, and the two count once.
+    added, confirming = history.added_seizures, set()
+    for time, seconds, kind, verdict in alarms:
+        near = [one for one in added if one.entry.meets(time, time + timedelta(seconds=seconds))]
+        if near and kind is AlarmKind.SEIZURE and verdict is not Verdict.FALSE:
+            confirming.add(min(near, key=lambda one: abs(one.entry.time - time)).key)
+            verdict = Verdict.REAL
         nights[night_of(time)][verdict or "unchecked"] += 1
     for stored in history.entries:
-        if stored.verdict is not Verdict.FALSE:
+        if stored.verdict is not Verdict.FALSE and stored.key not in confirming:
             nights[night_of(stored.entry.time)]["added" if stored.entry.seizure else "notes"] += 1
     return {
         "nights": [

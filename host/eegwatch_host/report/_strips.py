@@ -41,6 +41,7 @@ class Strip(NamedTuple):
 
 def draw_strips(timeline: Timeline, onset: float, seconds: float) -> list[Strip]:
     """Draw an event's rows, leaving out those without signal. Negative is up, as is usual."""
+    timeline, onset = timeline.around(onset, seconds)
     rows = list(range(-ROW_SECONDS, math.ceil(seconds) + _TAIL_SECONDS, ROW_SECONDS))
     parts = (
         [rows] if len(rows) <= MOST_ROWS else [rows[: MOST_ROWS - _LAST_ROWS], rows[-_LAST_ROWS:]]

@@ -161,6 +161,7 @@ class EventRoutes:
             "technical": found.kind.technical,
             "cause": found.cause,
             "active": lasting is not None,
+            "unseen": lasting is not None and lasting.unseen,
             "end_seen": found.end_seen,
             "answered_after": found.answered_after,
             "escalations": found.escalations,

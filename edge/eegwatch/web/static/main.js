@@ -4,6 +4,7 @@ import { setUpAnswers, showAnswers } from "./answers.js";
 import { sleep } from "./api.js";
 import { showBanner } from "./banner.js";
 import { byId } from "./dom.js";
+import { followRunningAlarms } from "./events.js";
 import { showElectrodes } from "./head.js";
 import { follow } from "./link.js";
 import { setUpReadiness, showReadiness } from "./readiness.js";
@@ -46,6 +47,7 @@ function show(link) {
   showReadiness(link);
   if (state || lost) showBanner(state, lost);
   if (!state) return;
+  followRunningAlarms(fresh);
   const noData = silent(state) || state.alarms.some(({ kind }) => kind === "no_data");
   const stale = !fresh || state.halted || noData;
   const contactUnknown = stale || state.phase === "starting";

@@ -30,6 +30,7 @@ export function showReadiness({ state, lost }) {
 
   byId("set-up").hidden = state?.state !== "not_set_up";
   setText(byId("in-use"), connected ? [inUse(state.settings), battery(state.battery)].join(" ").trim() : "");
+  setText(byId("in-use-again"), connected ? inUse(state.settings) : "");
   showTest(connected ? state.test : { results: [], waiting: [] });
 }
 

@@ -8,7 +8,7 @@ import { duration, timeOfDay } from "../words.js";
 import { filter } from "./filters.js";
 import { onGestures } from "./gestures.js";
 import { MONTAGES } from "./montages.js";
-import { columns, covers, fetchPiece } from "./piece.js";
+import { columns, covers, fetchPiece, isOutdated } from "./piece.js";
 
 const MARGIN_SECONDS = 120; // before the event and after it
 const [NARROWEST, WIDEST] = [2, 60]; // seconds in view
@@ -28,7 +28,7 @@ const CHOICES = {
 const chosen = { scale: null, montage: "worn", low: "1", high: "70", notches: "50 60" };
 let scaleWasChosen = false;
 
-// The smallest scale at which the middle channel's trace stays out of its neighbours'.
+// Picks the smallest scale at which a channel of median size does not overlap its neighbours.
 function fittingScale({ channels, rate, begin }) {
   const swings = channels.map(({ samples }) => {
     const around = filter(samples.subarray((-15 - begin) * rate, (10 - begin) * rate), rate, { low: 1, high: 35, notches: [50, 60] });
@@ -42,7 +42,7 @@ function fittingScale({ channels, rate, begin }) {
 const secondsLabel = (at) => `${at < 0 ? "−" : ""}${Math.abs(at) < 60 ? `${Math.abs(at)} s` : duration(Math.abs(at))}`;
 
 export class Viewer {
-  #source; #piece; #limits; #from; #width;
+  #source; #piece; #from; #width;
   #traces = []; #motion = []; #plots = {}; #loading = false; #frame = 0;
   #boxes = Object.fromEntries(
     Object.entries({ plot: "The EEG", motion: "Movement", overview: "The score over the whole event" }).map(([name, label]) => [
@@ -59,7 +59,6 @@ export class Viewer {
 
   constructor(source, piece) {
     [this.#source, this.#piece] = [source, piece];
-    this.#limits = [-MARGIN_SECONDS, piece.seconds + MARGIN_SECONDS];
     this.#width = innerWidth < 700 ? 10 : 15;
     this.#from = -0.7 * this.#width; // an alarm comes some seconds after its event begins
     if (!scaleWasChosen) chosen.scale = fittingScale(piece);
@@ -77,7 +76,7 @@ export class Viewer {
     return new Date(Date.parse(this.#piece.time) + (this.#from + this.#width / 2) * 1000);
   }
 
-  // Call it once the panel is on the page.
+  // Draws the piece. The panel must be on the page.
   start() {
     this.#makeOverview();
     this.#prepare();
@@ -130,6 +129,10 @@ export class Viewer {
     this.#loadIfNeeded();
   }
 
+  get #limits() {
+    return [-MARGIN_SECONDS, this.#piece.seconds + MARGIN_SECONDS];
+  }
+
   get #range() {
     return [this.#from, this.#from + this.#width];
   }
@@ -138,9 +141,9 @@ export class Viewer {
     if (this.#loading) return;
     this.#loading = true;
     try {
-      while (this.panel.isConnected && !covers(this.#piece, ...this.#range)) {
+      while (this.panel.isConnected && (!covers(this.#piece, ...this.#range) || isOutdated(this.#piece, this.#range[1]))) {
         this.#piece = await fetchPiece(this.#source, this.#from + this.#width / 2);
-        if (this.panel.isConnected) this.#prepare();
+        if (this.panel.isConnected) this.start();
       }
     } catch (error) {
       tell("failure", `That part of the EEG did not load. ${explain(error)}`);
@@ -154,7 +157,7 @@ export class Viewer {
     const filters = { low: Number(chosen.low), high: Number(chosen.high), notches: chosen.notches.split(" ").filter(Boolean).map(Number) };
     const traces = MONTAGES[chosen.montage].traces(channels);
     this.#traces = traces.map(({ samples }) => filter(samples, rate, filters));
-    // Less gravity, so that a board at rest draws a flat line however it lies.
+    // Gravity is filtered out, so that a board at rest draws a flat line however it lies.
     this.#motion = motion.axes.map((samples) => {
       const level = samples.find((value) => !Number.isNaN(value));
       return filter(samples.map((value) => value - level), motion.rate, { low: 0.3, high: 0, notches: [] });

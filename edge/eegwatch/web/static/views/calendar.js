@@ -74,7 +74,7 @@ function totals(nights) {
   const watched = nights.filter((night) => night.watched).length;
   if (!nights.length) return html("p", {}, "Nothing was watched in this month, so nothing is known of it.");
   const alarms = `${sum("real")} real, ${sum("false")} false, ${sum("unchecked")} to check`;
-  const added = sum("added") ? ` You added ${counted(sum("added"), "seizure")}.` : "";
+  const added = sum("added") ? ` You added ${counted(sum("added"), "seizure")} that raised none.` : "";
   return html("p", {}, `Watched on ${counted(watched, "night")}, for ${longSpan(sum("watched"))}. Alarms: ${alarms}.${added}`);
 }
 

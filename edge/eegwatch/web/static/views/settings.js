@@ -48,7 +48,7 @@ function form(title, children, label, changes, save) {
 
 function profilePanel({ profile }, save) {
   const choice = select([["bedside", "Seizures, at the bedside"], ["driver", "Drowsiness, at the wheel"]], profile);
-  return form("What it watches for", [field("Use", choice)], "Save the use", () => ({ profile: choice.value }), save);
+  return form("What it watches for", [field("Watch for", choice)], "Save this choice", () => ({ profile: choice.value }), save);
 }
 
 function speakerPanel({ speaker, speakers }, save) {
@@ -68,7 +68,7 @@ function carePlanPanel({ limits }, save) {
   const children = [
     hint("The monitor says “call for help” at these limits. Take them from the wearer's care plan."),
     field("One seizure lasts this many minutes", inputs[0]),
-    fields(field("Or this many seizures", inputs[1]), field("come within these hours", inputs[2])),
+    fields(field("Or so many seizures", inputs[1]), field("within so many hours", inputs[2])),
   ];
   const changes = () => ({ limits: Object.fromEntries(inputs.map(({ name, value }) => [name, Number(value)])) });
   return form("Care plan", children, "Save the limits", changes, save);
