@@ -17,7 +17,7 @@ EXTRAS = {
     "apprise": "notify",
     "gpiozero": "pi",
     "paho": "mqtt",
-    **dict.fromkeys(("edfio", "jinja2", "joblib", "matplotlib", "mne", "onnx", "pywt"), "host"),
+    **dict.fromkeys(("jinja2", "joblib", "matplotlib", "mne", "onnx", "pywt"), "host"),
     **dict.fromkeys(("skl2onnx", "sklearn", "timescoring", "tqdm"), "host"),
     **dict.fromkeys(("h5py", "mffpy", "neo", "pymatreader", "pyxdf"), "host"),
     **dict.fromkeys(("brainflow", "pylsl"), "boards"),
@@ -57,8 +57,7 @@ def main() -> None:
         if extra is None:
             raise
         _fail(
-            f"This needs the [{extra}] extra, as {error.name} is not installed. "
-            f'In the eegwatch folder, run: pip install ".[{extra}]"',
+            f"This needs the [{extra}] extra, as {error.name} is not installed. {_remedy(extra)}",
             InputError.exit_status,
         )
     except OSError as error:
@@ -66,6 +65,15 @@ def main() -> None:
         if error.filename is None:
             _fail(error.strerror or str(error), EegwatchError.exit_status)
         _fail(f"{error.filename}: {error.strerror}.", InputError.exit_status)
+
+
+def _remedy(extra: str) -> str:
+    from eegwatch.install.units import is_packaged
+
+    if is_packaged():
+        page = "/usr/share/doc/eegwatch/docs/raspberry-pi.md"
+        return f"The Debian package lacks it: see 'From source' in {page}."
+    return f'In the eegwatch folder, run: pip install ".[{extra}]"'
 
 
 def _show_warnings_plainly() -> None:

@@ -69,6 +69,8 @@ def _eeg_span(case: Case) -> Span:
     t, span = case.replay.t, case.span
     inside = (t >= span.onset) & (t <= span.end + case.replay.window)
     end = t[inside][case.replay.scores[inside].argmax()] + 3 if inside.any() else span.onset + 15
+    if case.outcome is CaseOutcome.MISSED:  # most of the picture must be of the event itself
+        end = max(end, span.onset + 15)
     begin = max(min(end, case.replay.playback.seconds) - _EEG_SECONDS, 0)
     return Span(float(begin), _EEG_SECONDS, "")
 

@@ -70,7 +70,7 @@ class Wrapped:
         rule, provenance = self.model.recipe.alarm, self.model.provenance
         assert rule is not None
         levels = (
-            f"{name} {1 / (1 + math.exp(-odds)):.4g}" for name, odds in rule.thresholds.items()
+            f"{name} {1 / (1 + math.exp(-odds)):.6g}" for name, odds in rule.thresholds.items()
         )
         source = "set without data"
         if "hours" in provenance:

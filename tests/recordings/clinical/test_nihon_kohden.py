@@ -137,3 +137,9 @@ def test_signal_that_the_header_does_not_account_for_is_reported(path):
     path.write_bytes(path.read_bytes().replace(b"EEG-1200A", b"EEG-1100C"))
     with pytest.warns(EegwatchWarning, match="accounts for 1 s"):
         open_recording(path)
+
+
+def test_an_unnamed_input_among_moved_electrodes_is_reported(path):
+    path.with_suffix(".21E").write_text('[ELECTRODE]\n0004="C4" ; moved\n')
+    with pytest.warns(EegwatchWarning, match="may be wrong: C4"):
+        assert open_recording(path).channels == ("C4", "C4#2", "Cz")

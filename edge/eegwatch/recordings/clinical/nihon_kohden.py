@@ -16,7 +16,8 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from eegwatch.channels import Kind
+from eegwatch.channels import Kind, electrode
+from eegwatch.channels.sides import side
 from eegwatch.errors import RecordingError, warn
 from eegwatch.recordings.clinical.frames import Frames, find_frames
 from eegwatch.recordings.clinical.pauses import Pause, find_pauses, true_time, with_pauses
@@ -41,6 +42,7 @@ _DEFAULT_NAMES = {
     **dict(enumerate([*_STANDARD.split(), *(f"X{i + 1}" for i in range(11))])),
     **_NOT_EEG,
 }
+_ELECTRODE = re.compile(r'(\d{1,9})\s*=\s*"?(.*?)"?(?:\s+[;#].*)?')  # a line of the .21E file
 _LONG_COMMENT = "P_COMMENT"  # stands in the log for a note whose text is in the .CMT file
 
 
@@ -75,6 +77,7 @@ def read_nihon_kohden(path: Path, options: ReadOptions) -> Contents:
     pauses = find_pauses(path, list(zip(firsts, clock, strict=True)), rate, resolution=1.0)
     inputs = list(dict.fromkeys(number for block in blocks for number in block.inputs))
     names = _electrode_names(path)
+    _check_unnamed_inputs(path, inputs, names)
     notes = _notes(path, blocks, firsts, pauses)
     contents = Contents(
         format="Nihon Kohden",
@@ -179,7 +182,7 @@ def _electrode_names(path: Path) -> dict[int, str]:
     for line in read_lines(source) if source else []:
         if heading := re.fullmatch(r"\W*\[(.*)\]", line):
             section = heading[1].strip().upper()
-        elif entry := re.fullmatch(r"(\d{1,9})\s*=\s*(.*)", line):
+        elif entry := _ELECTRODE.fullmatch(line):
             if section == "ELECTRODE":
                 names[int(entry[1])] = entry[2]
             elif section == "REFERENCE":
@@ -190,6 +193,18 @@ def _electrode_names(path: Path) -> dict[int, str]:
             "usual name. If the clinic wires them otherwise, the channels are wrong."
         )
     return names
+
+
+def _check_unnamed_inputs(path: Path, inputs: Sequence[int], names: dict[int, str]) -> None:
+    """Warn of an input left with its usual name, where the clinic has moved other electrodes."""
+    usual = dict(enumerate(map(electrode, _STANDARD.split())))
+    is_rewired = any(names.get(i) and electrode(names[i]) != name for i, name in usual.items())
+    guessed = [usual[i] for i in inputs if i in usual and not names.get(i) and side(usual[i])]
+    if is_rewired and guessed:
+        warn(
+            f"The .21E file of {path} moves some electrodes, but leaves inputs unnamed. They got "
+            f"the maker's usual names, which may be wrong: {listed(guessed)}."
+        )
 
 
 def _notes(
