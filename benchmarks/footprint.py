@@ -36,19 +36,13 @@ WARM_UP_SECONDS = 20
 
 
 @contextmanager
-def service(folder: Path, *launch: str) -> Iterator[tuple[int, str]]:
+def service(folder: Path, *launch: str, phone: bool = True) -> Iterator[tuple[int, str]]:
     """Watch in real time as the package does, and give the process and its page's address."""
     link, log = folder / "port", folder / "log"
     command = [*launch, *EEGWATCH, "run", link, "--channels", ",".join(MONTAGE.channels)]
-    # The phone is never called, but its library is loaded.
-    command += [
-        "--web",
-        "127.0.0.1:0",
-        "--record",
-        folder / "live",
-        "--notify",
-        "ntfy://127.0.0.1:9/x",
-    ]
+    command += ["--web", "127.0.0.1:0", "--record", folder / "live"]
+    if phone:  # nothing listens there, but the library is loaded
+        command += ["--notify", "ntfy://127.0.0.1:9/x"]
     with (
         Emulator(Simulator("rest", montage=MONTAGE), link) as board,
         log.open("w") as said,
@@ -90,14 +84,23 @@ def make_nights(folder: Path, count: int) -> list[date]:
     return nights
 
 
-def measure_memory(folder: Path, jobs: list[str]) -> None:
-    with service(folder) as (pid, page):
-        for path in ("", "api/state", "api/signal", "api/imfs", "api/history"):
+def measure_watching(folder: Path, phone: bool) -> float:
+    """Print the monitor's peak megabytes, and return them."""
+    with service(folder, phone=phone) as (pid, page):
+        for path in ("", "api/state", "api/signal", "api/imfs", "api/history", "api/alarms"):
             urllib.request.urlopen(page + path).read()
-        watching = field(pid, "status", "VmHWM") * 1024 / 1e6
-    print(f"Peak resident memory, of {BUDGET_MB} MB")
-    print(f"  {'watching, with page, phone and recording':<42}{watching:4.0f} MB", flush=True)
+        peak, code = (field(pid, "status", name) * 1024 / 1e6 for name in ("VmHWM", "RssFile"))
+    title = "watching, with page, phone and recording" if phone else "the same without a phone"
+    print(f"  {title:<42}{peak:4.0f} MB, of which {code:.0f} are libraries' files", flush=True)
+    return peak
 
+
+def measure_memory(folder: Path, jobs: list[str]) -> None:
+    print(f"Peak resident memory, of {BUDGET_MB} MB")
+    watching = measure_watching(folder, phone=True)
+    measure_watching(folder, phone=False)
+    if not jobs:
+        return
     month, week = folder / "month", folder / "week"
     last = make_nights(month, NIGHTS)[-1]
     make_nights(week, 7)
@@ -144,12 +147,10 @@ if __name__ == "__main__":
     parser.add_argument("--jobs", default="report,export,learn", help="which, for memory")
     parser.add_argument("--minutes", type=float, default=5, help="of counting the wear")
     options = parser.parse_args()
-    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = (
-        "1"  # as the page sets them
-    )
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")  # as the page sets them
     if options.part != "wear":
         with tempfile.TemporaryDirectory() as scratch:
-            measure_memory(Path(scratch), options.jobs.split(","))
+            measure_memory(Path(scratch), list(filter(None, options.jobs.split(","))))
     if options.part != "memory":
         with tempfile.TemporaryDirectory() as scratch:
             measure_wear(Path(scratch), options.minutes)

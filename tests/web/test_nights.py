@@ -9,6 +9,7 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
+from eegwatch.events import Profile
 from eegwatch.history.views import describe_night
 from eegwatch.service.page.desk import SettingsDesk
 from eegwatch.storage import thinning
@@ -97,6 +98,13 @@ def test_an_open_list_stops_saying_still_on_when_the_seizure_ends(monitor, open_
     expect(card).to_contain_text("cannot see whether it goes on")
     monitor.show(alarms=())
     expect(card).to_contain_text("45 s. Answered")
+
+
+def test_a_driver_s_dates_run_from_midnight_to_midnight(monitor):
+    monitor.show(profile=Profile.DRIVER)
+    days = {one["date"]: one for one in get(monitor.port, "nights?month=2026-03")["nights"]}
+    assert (days["2026-03-28"]["unchecked"], days["2026-03-29"]["unchecked"]) == (1, 1)
+    assert get(monitor.port, "nights/2026-03-29")["since"] == "2026-03-29T00:00:00+01:00"
 
 
 def test_every_alarm_of_every_run_is_listed_at_its_true_time_and_can_be_marked(monitor):

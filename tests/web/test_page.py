@@ -305,6 +305,7 @@ def test_a_driver_calibrates_and_is_offered_neither_mute_nor_marks(tmp_path, ope
         monitor.show(calibration_progress=None, alarms=(alarm(AlarmKind.DROWSINESS),))
         expect(page.locator("#events")).to_contain_text("Drowsy")
         expect(page.locator("#mute")).to_be_disabled()
+        expect(page.locator("#standby")).to_be_disabled()
         expect(page.locator("#events button")).to_have_count(0)
         expect(page.get_by_role("link", name="Improve")).to_have_count(0)
 

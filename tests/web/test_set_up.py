@@ -42,8 +42,7 @@ def test_a_monitor_is_set_up_from_the_phone_alone(tmp_path, open_page):
             assert (get(port, "state")["sound"], running.events) == (None, [])
             page.get_by_label("Name on reports").fill("Sam")
             press(page, "Save the name")
-            page.get_by_label("Zone").select_option("Asia/Tokyo")
-            press(page, "Save the time zone")
+            page.get_by_label("Zone").select_option("Asia/Tokyo")  # and its Save is not pressed
             page.get_by_label("Input 1").select_option("Fp1")
             for number in range(2, 7):
                 page.get_by_label(f"Input {number}").select_option("")

@@ -12,7 +12,7 @@ import numpy as np
 from eegwatch.errors import RecordingError
 from eegwatch.events import Verdict
 from eegwatch.history.edf import EdfAnnotation, EdfFile, EdfSignal, edf_labels
-from eegwatch.history.reading import History, night_span, read_history
+from eegwatch.history.reading import NOON, History, night_span, read_history
 from eegwatch.history.signal import WIDE_BAND, read_acceleration, stream_microvolts
 from eegwatch.history.stretch import Episode
 from eegwatch.history.timeline import Timeline
@@ -150,8 +150,8 @@ def clip_of(focus: Focus) -> Clip:
     )
 
 
-def night_clip(folder: Path, night: date) -> Clip | None:
-    history = read_history(folder, *night_span(night), scores=False)
+def night_clip(folder: Path, night: date, first_hour: int = NOON) -> Clip | None:
+    history = read_history(folder, *night_span(night, first_hour), scores=False)
     return _clip(history, 0, history.timeline.seconds, f"{night}_night.edf")
 
 

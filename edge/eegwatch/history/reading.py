@@ -26,6 +26,8 @@ from eegwatch.storage.runs import Run, read_run
 from eegwatch.storage.store import Store, StoredAlarm, StoredEntry, read_store
 from eegwatch.storage.thinning import needs_import, thinned
 
+#: The local hour at which one night ends and the next begins.
+NOON = 12
 _TAIL_BYTES = 8192
 #: A run's first and last lines date it only roughly, as its clock may have been set meanwhile.
 _SLACK = timedelta(days=1)
@@ -46,14 +48,14 @@ class History:
         return [one for one in self.entries if one.entry.seizure and one.verdict != Verdict.FALSE]
 
 
-def night_of(moment: datetime) -> date:
-    """Return the date of the evening: a night runs from noon to noon by the local clock."""
+def night_of(moment: datetime, first_hour: int = NOON) -> date:
+    """Return the date on which a night began. It runs from `first_hour` to the same next day."""
     local = moment.astimezone()
-    return local.date() - timedelta(days=local.hour < 12)
+    return local.date() - timedelta(days=local.hour < first_hour)
 
 
-def night_span(night: date) -> tuple[datetime, datetime]:
-    return _local(night, 12), _local(night + timedelta(days=1), 12)
+def night_span(night: date, first_hour: int = NOON) -> tuple[datetime, datetime]:
+    return _local(night, first_hour), _local(night + timedelta(days=1), first_hour)
 
 
 def day_span(first: date | None, last: date | None) -> tuple[datetime | None, datetime | None]:

@@ -14,7 +14,7 @@ import numpy as np
 from eegwatch.channels import electrode
 from eegwatch.events import AlarmKind, Verdict
 from eegwatch.history.export import MARGIN, Focus, annotations_between
-from eegwatch.history.reading import night_of, night_span, read_history, signal_files
+from eegwatch.history.reading import NOON, night_of, night_span, read_history, signal_files
 from eegwatch.history.signal import read_acceleration, read_microvolts
 from eegwatch.history.stretch import Reason, Spans
 from eegwatch.history.timeline import Timeline
@@ -35,10 +35,10 @@ _NOT_RECORDED = -32768
 _USUAL_NIGHT_HOURS, _USUAL_BYTES_AN_HOUR = 10, 21e6
 
 
-def describe_month(folder: Path, month: date) -> Json:
+def describe_month(folder: Path, month: date, first_hour: int = NOON) -> Json:
     """Count each night's seizures beside its time watched. A night with neither is left out."""
     following = (month + timedelta(days=31)).replace(day=1)
-    since, until = night_span(month)[0], night_span(following)[0]
+    since, until = night_span(month, first_hour)[0], night_span(following, first_hour)[0]
     history = read_history(folder, since, until, scores=False, exact_times=False)
     timeline = history.timeline
     counts = ("watched", "real", "unchecked", "false", "added", "notes", "unknown")
@@ -46,10 +46,10 @@ def describe_month(folder: Path, month: date) -> Json:
     for stretch in timeline.stretches:
         for onset, seconds in stretch.watched():
             begin, end = stretch.clock_at(onset), stretch.clock_at(onset + seconds)
-            for night, share in _by_night(begin, end):
+            for night, share in _by_night(begin, end, first_hour):
                 nights[night]["watched"] += share
     for begin, end in _unknown(timeline):
-        for night, _ in _by_night(begin, end):
+        for night, _ in _by_night(begin, end, first_hour):
             nights[night]["unknown"] = 1
     alarms = [(one.time, one.seconds, one.kind, one.verdict) for one in history.orphans]
     alarms += [
@@ -64,10 +64,11 @@ def describe_month(folder: Path, month: date) -> Json:
         if near and kind is AlarmKind.SEIZURE and verdict is not Verdict.FALSE:
             confirming.add(min(near, key=lambda one: abs(one.entry.time - time)).key)
             verdict = Verdict.REAL
-        nights[night_of(time)][verdict or "unchecked"] += 1
+        nights[night_of(time, first_hour)][verdict or "unchecked"] += 1
     for stored in history.entries:
         if stored.verdict is not Verdict.FALSE and stored.key not in confirming:
-            nights[night_of(stored.entry.time)]["added" if stored.entry.seizure else "notes"] += 1
+            night = night_of(stored.entry.time, first_hour)
+            nights[night]["added" if stored.entry.seizure else "notes"] += 1
     return {
         "nights": [
             {"date": str(night), **{name: round(count) for name, count in nights[night].items()}}
@@ -76,9 +77,9 @@ def describe_month(folder: Path, month: date) -> Json:
     }
 
 
-def describe_night(folder: Path, night: date) -> Json:
-    """Describe a night from noon to noon. Its moments are seconds since 1970."""
-    since, until = night_span(night)
+def describe_night(folder: Path, night: date, first_hour: int = NOON) -> Json:
+    """Describe one night's timeline. Its moments are Unix times."""
+    since, until = night_span(night, first_hour)
     history = read_history(folder, since, until)
     timeline = history.timeline
     watched = [
@@ -174,10 +175,10 @@ def describe_storage(folder: Path, megabytes: float) -> Json:
     }
 
 
-def _by_night(begin: datetime, end: datetime) -> Iterator[tuple[date, float]]:
+def _by_night(begin: datetime, end: datetime, first_hour: int) -> Iterator[tuple[date, float]]:
     while begin < end:
-        night = night_of(begin)
-        stop = min(night_span(night)[1], end)
+        night = night_of(begin, first_hour)
+        stop = min(night_span(night, first_hour)[1], end)
         yield night, (stop - begin).total_seconds()
         begin = stop
 

@@ -15,15 +15,16 @@ from typing import Any
 
 from eegwatch.errors import EegwatchError
 from eegwatch.history import export, views
+from eegwatch.history.reading import NOON
 
 
 def answer(folder: Path, request: dict[str, Any]) -> object:
     """Return JSON values, or a clip."""
     match request["task"]:
         case "month":
-            return views.describe_month(folder, date.fromisoformat(request["date"]))
+            return views.describe_month(folder, *_night(request))
         case "night":
-            return views.describe_night(folder, date.fromisoformat(request["date"]))
+            return views.describe_night(folder, *_night(request))
         case "eeg":
             return views.describe_eeg(_focus(folder, request), request["begin"], request["seconds"])
         case "storage":
@@ -35,10 +36,14 @@ def answer(folder: Path, request: dict[str, Any]) -> object:
         case "clip":
             return export.clip_of(_focus(folder, request))
         case "whole night":
-            if clip := export.night_clip(folder, date.fromisoformat(request["date"])):
+            if clip := export.night_clip(folder, *_night(request)):
                 return clip
             raise export.NoEegError("No EEG of that night is in the record folder.")
     raise ValueError(f"There is no task {request['task']!r}.")
+
+
+def _night(request: dict[str, Any]) -> tuple[date, int]:
+    return date.fromisoformat(request["date"]), request.get("first_hour", NOON)
 
 
 def _focus(folder: Path, request: dict[str, Any]) -> export.Focus:

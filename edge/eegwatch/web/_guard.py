@@ -76,7 +76,8 @@ class Guard:
             raise web.HTTPForbidden(text="Another site may not use the monitor.")
         if not self._has_token(request):
             raise web.HTTPUnauthorized(
-                text="The token is missing or wrong. Open the address that eegwatch printed.",
+                text="The token is missing or wrong. Scan the QR code from the set-up again, or "
+                "open the address that eegwatch printed.",
                 headers={"WWW-Authenticate": "Bearer"},
             )
 

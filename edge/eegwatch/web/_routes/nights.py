@@ -2,11 +2,13 @@
 
 import asyncio
 import tempfile
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 
 from aiohttp import web
 
+from eegwatch.events import Profile
 from eegwatch.web._processes import PROMPT, RecordReader, attachment, explain_failure, process
 from eegwatch.web._routes.common import (
     Context,
@@ -51,14 +53,19 @@ class NightRoutes:
     def _reader(self) -> RecordReader:
         return RecordReader(self._context.folder)
 
+    def _dated(self, day: date) -> Json:
+        """Name a date for the reader. A driver's runs from midnight, to hold a morning's drive."""
+        latest = self._context.live.latest
+        is_driver = latest is not None and latest.status.profile is Profile.DRIVER
+        return {"date": str(day), "first_hour": 0} if is_driver else {"date": str(day)}
+
     async def _month(self, request: web.Request) -> web.Response:
         month = parse_date(f"{request.query.get('month')}-01")
-        return await self._reader.ask(task="month", date=str(month))
+        return await self._reader.ask(task="month", **self._dated(month))
 
     async def _night(self, request: web.Request) -> web.Response:
-        return await self._reader.ask(
-            task="night", date=str(parse_date(request.match_info["date"]))
-        )
+        night = parse_date(request.match_info["date"])
+        return await self._reader.ask(task="night", **self._dated(night))
 
     async def _eeg(self, request: web.Request) -> web.Response:
         begin = whole_number(request, "begin", -60, -_FURTHEST_SECONDS, _FURTHEST_SECONDS)
@@ -82,7 +89,7 @@ class NightRoutes:
         night = parse_date(request.match_info["date"])
         self._context.refuse_while_learning()
         async with self._context.heavy_work:
-            return await self._export(request, {"task": "whole night", "date": str(night)})
+            return await self._export(request, {"task": "whole night", **self._dated(night)})
 
     async def _export(self, request: web.Request, task: Json) -> web.StreamResponse:
         async with self._exports:

@@ -118,11 +118,11 @@ function liveBanner({ state, alarms, inputs, profile, break_advised, standby_end
 const blinds = ({ kind }) => ["no_data", "lead_off", "poor_signal"].includes(kind);
 const heading = (alarm) => (alarm.escalation || alarm.convulsion ? alarm.title : alarmName(alarm.kind));
 
-function advice({ active, acknowledged, unseen, escalation, cause, seconds }) {
+function advice({ kind, active, acknowledged, unseen, escalation, cause, seconds }) {
   const why = escalation && escalation !== "prolonged" ? `${sentence(cause)} ` : "";
   if (unseen) return "The monitor cannot see whether it goes on. Check the wearer.";
   if (acknowledged) return `${why}Acknowledged, and still going on.`;
-  if (active) return why;
+  if (active) return why || (kind === "seizure" ? "" : "Stop as soon as it is safe.");
   if (!seconds) return "The monitor has restarted since. Check the wearer, then acknowledge.";
   return `${why}It seems to be over. Check the wearer, then acknowledge.`;
 }

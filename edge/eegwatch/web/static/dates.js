@@ -7,10 +7,11 @@ export const addDays = (date, days) => new Date(Date.parse(date) + days * DAY_MS
 
 export const noonOf = (date) => new Date(`${date}T12:00`);
 
-// From the monitor's own way of writing a time, which is in its zone.
-export const nightOf = (time) => addDays(time.slice(0, 10), time.slice(11, 13) < "12" ? -1 : 0);
+// The night that it is now, in the monitor's zone. For a driver it is the calendar's day.
+export const currentNight = ({ time, profile }) =>
+  addDays(time.slice(0, 10), profile !== "driver" && time.slice(11, 13) < "12" ? -1 : 0);
 
-// As a field for a date and time holds it: 2026-03-01T22:10.
+// Formats a time for a datetime-local field: 2026-03-01T22:10.
 export function forField(time) {
   const moment = new Date(time);
   return new Date(moment - moment.getTimezoneOffset() * MINUTE_MS).toISOString().slice(0, 16);

@@ -16,11 +16,13 @@ export function showReadiness({ state, lost }) {
   const connected = state !== null && !lost;
   const wearers = state?.alarms.filter(({ technical }) => !technical) ?? [];
   const inSeizure = wearers.some(
-    ({ kind, active, unseen, acknowledged }) => kind === "seizure" && (!acknowledged || (active && !unseen)),
+    ({ kind, active, unseen }) => kind === "seizure" && active && !unseen,
   );
+  // Standby must not become a way to silence an alarm without answering it.
+  const unanswered = wearers.some(({ acknowledged }) => !acknowledged);
   inStandby = connected && state.standby;
   setText(byId("standby"), inStandby ? "Start watching" : "Standby");
-  enable("standby", connected && (inStandby || !inSeizure));
+  enable("standby", connected && (inStandby || !(inSeizure || unanswered)));
   enable("test", connected && !wearers.length);
 
   const progress = connected ? state.calibration_progress : null;

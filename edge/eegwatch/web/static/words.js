@@ -24,7 +24,7 @@ export const outputName = (name) => OUTPUTS[name] ?? name[0].toUpperCase() + nam
 export const LOSSES = {
   unreachable: "This page has lost the monitor. It keeps trying.",
   stuck: "The monitor has stopped reporting.",
-  refused: "The monitor has a new token, so this address no longer works. Open the one that it printed.",
+  refused: "The monitor has a new token, so this address no longer works. Scan its QR code again, or open the address that it printed.",
 };
 
 // A cause may begin with a channel's name, such as "ch1: flat", which keeps its letters.

@@ -2,7 +2,7 @@
 
 import { get, query } from "../api.js";
 import { action, attempt } from "../commands.js";
-import { addDays, clockWarning, nightOf, noonOf } from "../dates.js";
+import { addDays, clockWarning, currentNight, noonOf } from "../dates.js";
 import { hint, html, link, notice, put, row, section } from "../dom.js";
 import { showEvents } from "../events.js";
 import { backButton } from "../router.js";
@@ -19,7 +19,7 @@ export const entryLinks = (night) =>
   );
 
 export async function showCalendar(view, asked) {
-  const tonight = nightOf(view.state().time);
+  const tonight = currentNight(view.state());
   const month = asked ?? tonight.slice(0, 7);
   const { nights } = await get(`nights?${query({ month })}`);
   const byDate = new Map(nights.map((night) => [night.date, night]));
@@ -39,7 +39,7 @@ export async function showCalendar(view, asked) {
   const isDriver = view.state().profile === "driver";
   const cells = days.map((date) => cell(date, byDate.get(date), tonight, isDriver));
   const key = isDriver
-    ? "▲ warnings, ✎ a note, ? record missing. The green bar is the time watched. A date runs from its noon to the next."
+    ? "▲ warnings, ✎ a note, ? record missing. The green bar is the time watched."
     : "● seizures, ○ alarms to check, ✕ false alarms, ✎ a note, ? record missing. The green bar is the time watched. A night has its evening's date.";
   const warning = clockWarning(view.state());
   put(

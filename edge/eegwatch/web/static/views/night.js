@@ -11,6 +11,10 @@ import { entryLinks } from "./calendar.js";
 
 const LISTED_GAP_SECONDS = 60;
 const SHORTEST_TIMELINE_SECONDS = 600;
+const WORDS = {
+  bedside: { span: "night", event: "an alarm or added seizure", nearMiss: "If the EEG shows a seizure, add it there." },
+  driver: { span: "day", event: "a warning", nearMiss: "" },
+};
 const STRIP = [0.93, 1]; // of the chart's height: whether it was watched
 
 export async function showNight(view, date) {
@@ -26,6 +30,7 @@ export async function showNight(view, date) {
     html("h2", {}, dayName(noonOf(date)), hint(watched ? `Watched for ${longSpan(watched)}` : "Not watched")),
     link(`#night/${addDays(date, 1)}`, "›", { "aria-label": "The night after" }),
   );
+  const words = WORDS[view.state().profile] ?? WORDS.bedside;
   const hasRun = night.watched.length || night.gaps.length;
   const [box, moment] = [html("div", { id: "night-plot", class: "plot", role: "img", "aria-label": "The night's score, alarms and time watched" }), momentPicker(night)];
   const list = html("ol", { class: "list" });
@@ -35,19 +40,19 @@ export async function showNight(view, date) {
     section(
       null,
       heading,
-      night.unknown && notice("Part of this night's record is missing, so there may have been more alarms."),
-      hasRun ? [box, hint("Green: watched. Grey: not watched. ▲ an alarm or added seizure, ◇ a near miss. The dashed line is the alarm level. Tap to pick a moment.")] : hint("The monitor was off, so nothing is known of this night."),
+      night.unknown && notice(`Part of this ${words.span}'s record is missing, so there may have been more alarms.`),
+      hasRun ? [box, hint(`Green: watched. Grey: not watched. ▲ ${words.event}, ◇ a near miss. The dashed line is the alarm level. Tap to pick a moment.`)] : hint(`The monitor was off, so nothing is known of this ${words.span}.`),
       night.has_eeg && moment.controls,
     ),
     section("Alarms and diary", list, !events.length && hint(watched && !night.unknown ? "None in the time that was watched." : "None on record."), entryLinks(date)),
-    nearMisses(night),
+    nearMisses(night, words.nearMiss),
     gapList(night),
-    night.has_eeg && action("Download this night's EEG (EDF+)", () => attempt(() => downloadNight(date), "Not downloaded.")),
+    night.has_eeg && action(`Download this ${words.span}'s EEG (EDF+)`, () => attempt(() => downloadNight(date), "Not downloaded.")),
   );
   if (hasRun && view.isOpen) drawTimeline(box, night, events, moment);
 }
 
-// The file is too large to fetch first, and a link cannot show a refusal, so that is asked for ahead.
+// The file is too large to fetch into memory, and a plain link cannot show a refusal, so it checks first.
 async function downloadNight(date) {
   if ((await get("learning")).running) throw new Declined("The monitor is learning. Try again when it has finished, or stop it.");
   link(`api/nights/${date}/eeg.edf`, "", { download: "" }).click();
@@ -55,7 +60,7 @@ async function downloadNight(date) {
 
 const momentLink = (seconds) => `#moment/${new Date(seconds * 1000).toISOString()}`;
 
-function momentPicker({ date, watched, gaps }) {
+function momentPicker({ date, since, watched, gaps }) {
   const [input, open] = [html("input", { type: "time" }), link("#", "See its EEG ›")];
   const picker = { controls: fields(field("A moment", input), open), at: null, changed: () => {} };
   picker.set = (seconds) => {
@@ -65,7 +70,7 @@ function momentPicker({ date, watched, gaps }) {
     picker.changed();
   };
   input.addEventListener("change", () => {
-    if (input.value) picker.set(new Date(`${addDays(date, input.value < "12" ? 1 : 0)}T${input.value}`) / 1000);
+    if (input.value) picker.set(new Date(`${addDays(date, input.value < since.slice(11, 16) ? 1 : 0)}T${input.value}`) / 1000);
   });
   const first = watched[0] ?? gaps[0];
   if (first) picker.set((first[0] + first[1]) / 2);
@@ -111,11 +116,11 @@ function drawTimeline(box, night, events, moment) {
   box.addEventListener("click", (event) => moment.set(Math.max(first, Math.min(last, valueAt(plot, event)))));
 }
 
-function nearMisses({ near_misses: misses }) {
+function nearMisses({ near_misses: misses }, advice) {
   if (!misses.length) return null;
   const item = ({ moment, score }) =>
     html("li", { class: "heading" }, html("p", {}, html("strong", {}, timeOfDay(moment * 1000)), ` score ${score.toFixed(2)}`), link(momentLink(moment), "EEG ›"));
-  const why = "The score rose here, but not to the alarm level of 0.5. If the EEG shows a seizure, add it there.";
+  const why = `The score rose here, but raised no alarm. ${advice}`;
   return section("Near misses", hint(why), html("ol", { class: "list" }, misses.map(item)));
 }
 

@@ -1,6 +1,6 @@
 // The phones that get push messages. A stored address is a secret, and is never shown again.
 
-import { guardedAction } from "../commands.js";
+import { action, guardedAction, tell } from "../commands.js";
 import { field, hint, html, put, section, select } from "../dom.js";
 
 const LETTERS = "abcdefghijkmnpqrstuvwxyz23456789";
@@ -33,6 +33,12 @@ export function phonesPanel(settings, save) {
   return section("Phones", list, adding);
 }
 
+// The newer clipboard interface needs HTTPS, which a monitor at home does not have.
+function copy(input) {
+  input.select();
+  if (document.execCommand("copy")) tell("success", "Copied. Paste it into the ntfy app.");
+}
+
 function newPhoneForm(add) {
   const service = select([["ntfy", "ntfy"], ["pushover", "Pushover (for an iPhone)"], ["other", "Another service"]], "ntfy");
   const parts = {
@@ -45,6 +51,8 @@ function newPhoneForm(add) {
     ntfy: [
       hint("Install the ntfy app, and subscribe to this topic before you save: it is not shown again. Anyone who knows it can read your alarms."),
       field("Topic", ntfy.topic),
+      action("Copy the topic", () => copy(ntfy.topic)),
+      hint("In the Android app, switch on “Keep alerting for highest priority”, or it may not wake you."),
       field("Server", ntfy.server),
       field("Access token, if the server needs one", ntfy.token),
     ],

@@ -22,11 +22,13 @@ export async function showSettings(view) {
   view.onState(view.state(), true);
 
   const board = boardPanel(settings, async (chosen) => {
-    if (await save({ board: chosen, ...(isFirstStart && { channels: electrodes.channels() }) })) location.hash = "#now";
+    if (await save({ ...(isFirstStart && { ...filledIn(), channels: electrodes.channels() }), board: chosen })) location.hash = "#now";
   });
+  // At the first start, nothing that was filled in is lost for want of pressing its own Save.
+  const filledIn = () => Object.assign({}, ...[...waking, ...care].map((panel) => panel.changes?.()));
   const profile = profilePanel(settings, async (changes) => (await save(changes)) && view.reload());
   const waking = [speakerPanel(settings, save), phonesPanel(settings, save)];
-  const care = [settings.profile === "bedside" && carePlanPanel(settings, save), namePanel(settings, save), timeZonePanel(settings, view.state(), save)];
+  const care = [(settings.profile === "bedside" ? carePlanPanel : sensitivityPanel)(settings, save), namePanel(settings, save), timeZonePanel(settings, view.state(), save)];
   put(
     view.box,
     isFirstStart
@@ -43,11 +45,12 @@ function form(title, children, label, changes, save) {
     event.preventDefault();
     save(changes());
   });
-  return section(title, node);
+  return Object.assign(section(title, node), { changes });
 }
 
-function profilePanel({ profile }, save) {
+function profilePanel({ profile, board }, save) {
   const choice = select([["bedside", "Seizures, at the bedside"], ["driver", "Drowsiness, at the wheel"]], profile);
+  if (!board) choice.addEventListener("change", () => choice.form.requestSubmit()); // the other panels depend on it
   return form("What it watches for", [field("Watch for", choice)], "Save this choice", () => ({ profile: choice.value }), save);
 }
 
@@ -72,6 +75,12 @@ function carePlanPanel({ limits }, save) {
   ];
   const changes = () => ({ limits: Object.fromEntries(inputs.map(({ name, value }) => [name, Number(value)])) });
   return form("Care plan", children, "Save the limits", changes, save);
+}
+
+// For a driver. A carer has the same under Improve, with what each level would have done.
+function sensitivityPanel({ sensitivity }, save) {
+  const level = select([["low", "Low: fewer warnings, more missed"], ["normal", "Normal"], ["high", "High: more warnings, more false"]], sensitivity);
+  return form("Sensitivity", [field("How readily it warns", level)], "Save the sensitivity", () => ({ sensitivity: level.value }), save);
 }
 
 function namePanel({ wearer }, save) {
