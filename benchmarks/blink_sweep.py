@@ -33,7 +33,7 @@ BLINK = np.exp(-(((np.arange(1, EPOCH + 1)[:, None] - CENTRES) / WIDTHS) ** 2)) 
 
 
 def clean_epochs(path):
-    """(epochs, 2, n): the half in which the eyes are stillest, scaled to the study's SNR."""
+    """Return the epochs with the stillest eyes, as (epochs, 2, n) at the study's SNR."""
     signal = zero_phase(open_recording(path).read(["Fz", "EOG"], RATE), RATE, 0.5, 40)
     epochs = signal[:, : signal.shape[1] // EPOCH * EPOCH].reshape(2, -1, EPOCH).swapaxes(0, 1)
     unrest = np.ptp(epochs[:, 1], axis=1)
@@ -42,7 +42,7 @@ def clean_epochs(path):
 
 
 def rls(order):
-    """As published: from nothing in each epoch, and always adapting."""
+    """Run RLS as published: started afresh in each epoch, and always adapting."""
 
     def clean(eeg, reference):
         eeg, reference = (np.rint(one * COUNTS).astype(np.int32) for one in (eeg, reference))

@@ -16,7 +16,7 @@ RATE = 256  # not the monitor's own, so that resampling is part of the work
 MAX_MEMORY_RATIO = 1.2
 MAX_TIME_RATIO = 1.2 * HOURS[1] / HOURS[0]
 
-# Also in a process of its own: on Linux a child starts with its parent's peak memory.
+# Writing gets its own process too, as on Linux a child starts with its parent's peak memory.
 WRITE = f"""
 import sys, edfio, numpy as np
 from eegwatch.samples import DEFAULT_MONTAGE
@@ -48,7 +48,7 @@ mne.io.read_raw_edf(sys.argv[1], preload=True, verbose="error").resample(250, ve
 
 
 def measure(arguments: list[str]) -> tuple[float, float]:
-    """The processor seconds and the peak megabytes of one Python process."""
+    """Return the processor seconds and the peak megabytes of one Python process."""
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     process = subprocess.Popen(
         [sys.executable, *arguments], stdout=subprocess.DEVNULL, env=environment

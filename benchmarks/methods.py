@@ -30,7 +30,7 @@ class Case(NamedTuple):
     folder: str
     classes: str | None = None
     within_person: bool = False
-    seeds: int = 1  # deals of the folds, where the data is so little that the deal matters
+    seeds: int = 1  # how many splits to try, where the data is so small that the split matters
 
 
 def named(study):

@@ -25,7 +25,7 @@ _MARKS = (
 
 
 def read_text(path: Path | str) -> str:
-    """A whole file, whatever its encoding, with "\\n" line ends and no byte-order mark."""
+    """Read a whole file in any encoding, with "\n" line ends and no byte-order mark."""
     path = Path(path)
     with path.open("rb") as file:
         if path.stat().st_size > _MAX_BYTES:
@@ -47,14 +47,14 @@ def read_lines(path: Path) -> list[str]:
 
 
 def open_text(path: Path) -> TextIO:
-    """A file of any size to read line by line. Its beginning decides the encoding."""
+    """Open a file of any size to read line by line. Its beginning decides the encoding."""
     with path.open("rb") as file:
         encoding = _encoding(path, file.read(_PROBE_BYTES))
     return path.open(encoding=encoding, errors="replace")
 
 
 def decode_field(field: bytes) -> str:
-    """Text from a binary header, which should be ASCII and often is not."""
+    """Decode text from a binary header, which should be ASCII and often is not."""
     try:
         text = field.decode()
     except UnicodeDecodeError:
@@ -63,29 +63,29 @@ def decode_field(field: bytes) -> str:
 
 
 def printable(text: str) -> str:
-    """Text from a file, with spaces for the control characters that a terminal would obey."""
+    """Replace control characters, which a terminal would obey, by spaces."""
     return "".join(character if character.isprintable() else " " for character in text)
 
 
 def listed(names: Sequence[str], most: int = 40) -> str:
-    """The first few, and how many more there are."""
+    """Join the first few names with commas, and say how many more there are."""
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
 
 
 def plain(text: str) -> str:
-    """Text with ordinary letters, digits and spaces for full-width and non-breaking ones."""
+    """Replace full-width and non-breaking letters, digits and spaces by ordinary ones."""
     return text if text.isascii() else unicodedata.normalize("NFKC", text)
 
 
 def is_text(start: bytes) -> bool:
-    """Whether the first bytes of a file are those of text."""
+    """Tell whether the first bytes of a file are those of text."""
     controls = sum(byte < 32 and byte not in b"\t\n\r\f\x1a\x1b" for byte in start.rstrip(b"\0"))
     return _evident_encoding(start) is not None or controls <= len(start) // 100
 
 
 def _evident_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
+    """Return the encoding that a byte-order mark shows, or the zero bytes of unmarked UTF-16."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -15,7 +15,7 @@ Forwarder(__name__, paths.MOVED, paths.RENAMED).install()
 
 
 def __getattr__(name: str) -> object:
-    """The API is loaded on first use, as `eegwatch --help` must work without the extras."""
+    """Load the API on first use, as `eegwatch --help` must work without the extras."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module("eegwatch_host.api"), name)

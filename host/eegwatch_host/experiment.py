@@ -1,4 +1,4 @@
-"""One whole run of `train` or `evaluate`, from paths to a result that can be repeated."""
+"""An experiment is one run of `train` or `evaluate`, from paths to a repeatable result."""
 
 import hashlib
 import os
@@ -88,8 +88,8 @@ class Experiment:
     paths: Sequence[Path]
     options: Options
     read_options: ReadOptions
-    command: str = ""  # unset: this process's own
-    tell: Callable[[str], None] | None = None  # takes what was understood, before the work
+    command: str = ""  # empty for this process's own command line
+    tell: Callable[[str], None] | None = None  # gets the summary of the data, before the work
     progress: Callable[[str], None] | None = None
 
     def learn(
@@ -126,7 +126,7 @@ class Experiment:
 
 
 def _describe(paths: Sequence[Path], data: Data) -> dict[str, Any]:
-    """The fingerprint tells whether two runs had the same files and labels, wherever they lay."""
+    """Describe the data, with a fingerprint of its files and labels that ignores their folders."""
     files = [
         (one.path.name, one.path.stat().st_size, one.person, one.spans) for one in data.recordings
     ]

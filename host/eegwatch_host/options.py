@@ -31,7 +31,7 @@ class Options:
         return self.sensitivity.get(kind, Sensitivity.NORMAL) if kind else Sensitivity.NORMAL
 
     def refuse(self, names: tuple[str, ...], reason: str) -> None:
-        """An option that would change nothing must not pass in silence."""
+        """Raise an error if any of these options was given, as it would change nothing."""
         for option in fields(self):
             if option.name in names and getattr(self, option.name):
                 raise InputError(f"Leave out --{option.name.replace('_', '-')}: {reason}.")

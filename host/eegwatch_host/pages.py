@@ -12,7 +12,7 @@ from eegwatch_host.provenance import in_words
 
 
 def inline_figure(figure: Figure, image_format: str = "png", dpi: int = 100) -> str:
-    """The figure as a `data:` address for an `<img>`."""
+    """Return the figure as a `data:` address for an `<img>`."""
     image = io.BytesIO()
     figure.savefig(image, format=image_format, dpi=dpi)
     return f"data:image/{image_format};base64,{base64.b64encode(image.getvalue()).decode()}"

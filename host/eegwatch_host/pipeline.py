@@ -1,4 +1,4 @@
-"""The one way from data to a model and its figures, and the scoring of a finished model."""
+"""The steps of an experiment: gather, split, fit, score and export, or score a finished model."""
 
 from pathlib import Path
 from typing import Any
@@ -32,7 +32,7 @@ def run_recipe(
     examples = recipe.gather(data.recordings, options)
     split = recipe.split(examples, options) if validate else None
     trainings = [fold.train for fold in split.folds] if split else []
-    # With no fold at all, fitting the whole says what the data lacks.
+    # With no fold at all, fit everything anyway, so that the error says what the data lacks.
     trainings += [examples.every] if build or not trainings else []
     fits = fit_each(recipe, examples, trainings, options.seed, options.jobs)
     judgement = None
@@ -63,7 +63,7 @@ def _adapt(data: Data, options: Options, validate: bool, build: bool) -> Outcome
 
 
 def validation_note(judgement: Judgement | None) -> dict[str, Any]:
-    """What a classifier's file says of its figures."""
+    """Return the validation figures that go into a classifier's model file."""
     if not isinstance(judgement, ClassEvaluation):
         return {}
     figures = judgement.to_json()
@@ -74,7 +74,7 @@ def validation_note(judgement: Judgement | None) -> dict[str, Any]:
 def settings_for(
     profile: Profile | None, path: Path | None, baseline: Path | None, options: Options
 ) -> MonitorSettings:
-    """With the model loaded, so that a bad one fails before the data is read."""
+    """Make the monitor's settings. The model is loaded now, to fail before the data is read."""
     model = MonitorSettings(profile or Profile.BEDSIDE, path).loaded_model()
     rule = model.recipe.alarm
     if profile and (rule is None or rule.profile is not profile):
@@ -85,7 +85,7 @@ def settings_for(
 
 
 def run_model(settings: MonitorSettings, data: Data, options: Options) -> Outcome:
-    """As a whole alarm if it is one and the labels say when it should sound; else by windows."""
+    """Score a model as a whole alarm if it is one and the labels allow it, or else by windows."""
     options.refuse(SHAPING, "a finished model is only scored")
     model, recordings = settings.loaded_model(), data.recordings
     rule = model.recipe.alarm
@@ -117,7 +117,7 @@ def whole_alarm(outcome: Outcome, wanted: str) -> alarms.AlarmEvaluation:
 
 
 def _only_its_own_classes(model: Model, labels: set[str]) -> bool:
-    """Whether the alarm's class is in the data under a name that only the model knows, like S."""
+    """Tell whether the data has the alarm's class under a name of the model's own, like S."""
     label = model.recipe.alarm.label if model.recipe.alarm else ""
     return any(
         name in labels and name.casefold() not in {SEIZURE, *DROWSY} for name in label.split("+")

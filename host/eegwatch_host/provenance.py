@@ -1,4 +1,4 @@
-"""What a result must say of itself, so that it can be repeated."""
+"""The provenance of a result: all that is needed to repeat it."""
 
 import shlex
 import sys
@@ -9,7 +9,7 @@ from eegwatch import __version__
 
 
 def provenance(recipe: object, seed: int | None, data: object, command: str = "") -> dict[str, Any]:
-    """All that JSON can hold. The command is this process's own, unless one is given."""
+    """Describe a run for JSON. The command is this process's own, unless one is given."""
     command = command or shlex.join(["eegwatch", *sys.argv[1:]])
     return {
         "version": __version__,
@@ -21,7 +21,7 @@ def provenance(recipe: object, seed: int | None, data: object, command: str = ""
 
 
 def in_words(value: object) -> str:
-    """Any part of that, for a page."""
+    """Format any part of a provenance for a page."""
     if isinstance(value, Mapping):
         return "; ".join(f"{key}: {in_words(one)}" for key, one in value.items() if one is not None)
     return ", ".join(map(in_words, value)) if isinstance(value, list | tuple) else str(value)

@@ -9,7 +9,10 @@ from eegwatch.errors import InputError
 
 
 def check_output(path: Path, suffix: str, inputs: Iterable[Path] = ()) -> None:
-    """To be called before the work, which may take minutes."""
+    """Refuse an output path that cannot be used.
+
+    Call it before the work, which may take minutes.
+    """
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give the name of a {suffix} file.")
     if path.suffix.casefold() != suffix:
@@ -20,7 +23,7 @@ def check_output(path: Path, suffix: str, inputs: Iterable[Path] = ()) -> None:
 
 
 def check_folder(folder: Path, output: Path) -> None:
-    """By trying, as permissions do not tell it all. The folder may still have to be made."""
+    """Check by writing that a folder can be written, or made. Permissions do not tell it all."""
     existing = next(one for one in (folder, *folder.absolute().parents) if one.exists())
     try:
         tempfile.TemporaryFile(dir=existing).close()
@@ -32,7 +35,7 @@ def check_folder(folder: Path, output: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A draft to write, which takes the place of `path` only once it is whole."""
+    """Yield a draft to write, which takes the place of `path` only once it is whole."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".eegwatch-", dir=path.parent) as folder:
         draft = Path(folder) / path.name

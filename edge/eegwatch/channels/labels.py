@@ -51,9 +51,9 @@ class Kind(Enum):
 
 
 def electrode(name: str) -> str:
-    """One spelling for every dress of a name: "EEG C3-REF" is "C3", "fp1-t3" is "Fp1-T7".
+    """Normalise a channel's name: "EEG C3-REF" becomes "C3", and "fp1-t3" becomes "Fp1-T7".
 
-    A name that is no electrode comes back in capitals, so that it too compares as equal.
+    A name that is no electrode comes back in capitals, so that its spellings compare equal too.
     """
     if sites := _sites(name):
         return "-".join(sites)
@@ -88,7 +88,7 @@ def wire_numbers(labels: Sequence[str]) -> set[str]:
 
 
 def kind_of(label: str) -> Kind:
-    """What a label alone says about its signal."""
+    """Classify a signal as EEG, EOG or neither, by its label alone."""
     label = label.upper().strip()
     if _plain_sites(label):
         return Kind.EEG
@@ -110,7 +110,7 @@ def _no_eeg(label: str) -> Kind | None:
 
 
 def settle_kinds(labels: Sequence[str], kinds: Sequence[Kind]) -> list[Kind]:
-    """Judge the signals of unknown kind in a file by their company.
+    """Decide the kind of a file's unknown signals from the labels around them.
 
     They are EEG if no other label is, or if they are a long numbered series that outnumbers the
     electrodes, as on a dense cap. Beside a 10-20 montage they are spare inputs, also where its
@@ -123,7 +123,7 @@ def settle_kinds(labels: Sequence[str], kinds: Sequence[Kind]) -> list[Kind]:
     if known := kinds.count(Kind.EEG):
         series = [i for i, name in bare.items() if re.fullmatch(r"[A-Z]{0,4}\W?\d+", name)]
         series = [i for i in series if not _SPARE_NAME.fullmatch(bare[i])]
-        pins = sum(label.upper() in ("A1", "A2") for label in labels)  # ears, or A0's neighbours
+        pins = sum(label.upper() in ("A1", "A2") for label in labels)  # ears, or an Arduino's pins
         eeg = series if pins == known or len(series) > max(known, _SPARE_INPUTS) else []
     else:
         named = [i for i in bare if _sites(labels[i])]
@@ -133,10 +133,10 @@ def settle_kinds(labels: Sequence[str], kinds: Sequence[Kind]) -> list[Kind]:
 
 
 def find_channel(name: str, labels: Sequence[str]) -> dict[int, int]:
-    """How to get a channel from a file's signals, as a sign for each index. Empty if it cannot be.
+    """Find the signals that add up to a channel, as a sign for each index. Empty if there are none.
 
-    The label itself is tried first, then the same electrode in another dress, then the electrode
-    against an ear, and for a pair, the pair reversed or two channels with a common reference.
+    The label itself is tried first, then another spelling of the same electrode, then the electrode
+    against an ear. A pair may also be found reversed, or as two channels with a common reference.
     """
     for spell in (str, str.casefold, electrode):
         spelt = [spell(label) for label in labels]
@@ -163,7 +163,7 @@ def _bare(label: str) -> str:
 
 
 def _sites(label: str) -> tuple[str, ...]:
-    """The one or two electrodes that a label names, perhaps among other words, or none."""
+    """Return the one or two electrodes that a label names, perhaps among other words."""
     if sites := _plain_sites(label):
         return sites
     within = _WITHIN.findall(label.upper()[:80])

@@ -10,7 +10,7 @@ import click
 
 from eegwatch.cli.options import read_options
 from eegwatch.errors import RecordingError
-from eegwatch.text import printable
+from eegwatch.text import listed, printable
 
 if TYPE_CHECKING:
     from eegwatch.recordings import ReadOptions, Recording
@@ -113,7 +113,7 @@ def _lines(facts: Mapping[str, Any]) -> Iterator[str]:
 def _text(value: Any) -> str:
     if isinstance(value, Mapping):
         shown = [f"{key} ({_text(item)})" for key, item in value.items()]
-        return ", ".join(shown[:_MOST_ANNOTATIONS] + ["..."] * (len(shown) > _MOST_ANNOTATIONS))
+        return listed(shown, _MOST_ANNOTATIONS)
     if isinstance(value, list | tuple):
         return ", ".join(map(_text, value))
     return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)

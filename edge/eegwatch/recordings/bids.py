@@ -25,7 +25,7 @@ def with_channel_types(path: Path, contents: Contents) -> Contents:
 
 
 def _typed(signal: Signal, type: str) -> Signal:
-    """Converters call every signal EEG by default, so a label that says otherwise holds."""
+    """Apply a BIDS type. Converters write EEG by default, so that type never overrules a label."""
     if type in _VAGUE_TYPES or signal.kind is Kind.OTHER:
         return signal
     if type in _EEG_TYPES:

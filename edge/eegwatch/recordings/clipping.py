@@ -14,9 +14,9 @@ from eegwatch.samples import RATE, Floats, Mask, SampleBlock
 
 _MAINS_HZ = (50, 60)
 _PIECE_SECONDS = 0.25
-#: Of the samples, at exactly the highest or the lowest value.
+#: The least share of the samples that lie at exactly the highest or the lowest value.
 _LEAST_CLIPPED = 0.25
-#: Of the power. A square wave has 0.81 in its fundamental; clipped muscle has next to none.
+#: The least share of the power at the mains frequency: 0.81 in a square wave, near 0 in muscle.
 _LEAST_MAINS = 0.5
 #: So that the few levels of a quiet, coarse signal are not taken for rails.
 _LEAST_RANGE = 100.0  # microvolts
@@ -41,7 +41,7 @@ def is_clipped_by_mains(microvolts: Floats, terms: NDArray[np.complex128]) -> Ma
 
 
 class MainsClipping:
-    """For a stream that is resampled, which rounds the rails off. It marks those inputs as off.
+    """Marks clipped inputs as off in a resampled stream, where the rails no longer show.
 
     Each quarter of a second is marked by the one before it, so the marks are the same however
     the stream is cut.
@@ -52,8 +52,8 @@ class MainsClipping:
         self._pieces_a_sample = rate / RATE / self._length
         self._terms = mains_terms(self._length, rate)
         self._pending = np.zeros((inputs, 0))
-        self._marks = np.zeros((inputs, 1), bool)  # one for each piece,
-        self._first = 0  # from this piece on
+        self._marks = np.zeros((inputs, 1), bool)  # one for each piece
+        self._first = 0  # the number of the piece that has the first mark
 
     def add(self, microvolts: Floats) -> None:
         """Take the next samples at the source's own rate."""

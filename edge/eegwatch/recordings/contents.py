@@ -24,10 +24,10 @@ MAX_RATE = 100_000
 MAX_VALUES = 500_000_000
 #: About how many values a piece of a stream holds.
 PIECE_VALUES = 2**17
-#: Annotations over samples that only fill a place: MNE's, and the one that `eegwatch clean` writes.
+#: Annotations that mark samples as padding: MNE's, and the one that `eegwatch clean` writes.
 GAP_MARK = "BAD_gap"
 NO_SIGNAL = ("BAD_ACQ_SKIP", GAP_MARK)
-#: The way forward for a maker's own file that cannot be read.
+#: The advice that ends the error for a maker's own file that cannot be read.
 EXPORT = "Export it as EDF+ from the program that recorded it."
 
 
@@ -57,7 +57,7 @@ class Contents:
     gap_seconds: float = 0.0
     #: Columns that are not among the signals, as they hold a clock, a marker or the like.
     passed_over: Sequence[str] = ()
-    #: Where the file names no channels but its device fixes them.
+    #: The names of the channels, if the file gives none but its device has fixed electrodes.
     electrodes: Sequence[str] = ()
 
 
@@ -66,14 +66,14 @@ def warn_of_joined_parts(path: Path) -> None:
 
 
 def gap(signals: int, length: int) -> Iterator[Floats]:
-    """A stretch of missing samples, in pieces of bounded size."""
+    """Yield `length` missing samples as NaN, in pieces of bounded size."""
     step = max(PIECE_VALUES // signals, 1)
     for start in range(0, length, step):
         yield np.full((signals, min(step, length - start)), np.nan)
 
 
 def blanked(piece: Floats, start: int, gaps: Sequence[tuple[int, int]]) -> Floats:
-    """A piece that begins at sample `start`, with NaN from the begin to the end of each gap."""
+    """Write NaN over the gaps in a piece that begins at sample `start`, and return it."""
     for begin, end in gaps:
         piece[:, max(begin - start, 0) : max(end - start, 0)] = np.nan
     return piece
@@ -85,7 +85,7 @@ def check_signal_count(path: Path, count: int) -> None:
 
 
 class _MutedThread:
-    """Standard output without what this thread prints. The monitor's events come from another."""
+    """Standard output that drops what this thread prints, and passes on what other threads do."""
 
     def __init__(self) -> None:
         self._stream, self._thread = sys.stdout, threading.get_ident()

@@ -53,7 +53,7 @@ READERS: dict[str, _Reader] = {
     ".mff": read_mff,
     **dict.fromkeys(OTHER_FORMATS, read_other),
 }
-#: Text that is no table, each with what tells it by its first lines.
+#: Text formats that are no tables: a test of the first lines, and the reader.
 _NO_TABLES = (
     (is_cyton_sd, read_cyton_sd),
     (is_muse_player, read_muse_player),
@@ -110,7 +110,7 @@ def is_folder_recording(path: Path) -> bool:
 
 
 def header_of(path: Path) -> Path | None:
-    """The header file of the recording that a file is only a part of."""
+    """Return the header through which a file is opened, such as an .eeg file's .vhdr, if any."""
     suffixes = _HEADERS_OF.get(suffix_of(path), ())
     headers = (path.with_suffix(case(one)) for one in suffixes for case in (str.lower, str.upper))
     return next(filter(Path.is_file, headers), None)

@@ -31,7 +31,7 @@ from eegwatch.text import listed
 
 _PROBE_SECONDS = 60
 _PROBE_CHANNELS = 16
-_UNLIKE = 20  # times in amplitude
+_UNLIKE = 20  # the ratio of amplitudes at which two channels are hardly both EEG
 _NO_UNIT = ("", "?", "-", "n/a", "none", "unknown", "au", "a.u.", "adu", "count", "counts", "nu")
 
 
@@ -80,14 +80,14 @@ class Recording:
         return tuple(self._contents.annotations())
 
     def has(self, name: str) -> bool:
-        """Whether `read` accepts the name."""
+        """Tell whether `read` accepts the name."""
         return bool(self._find(name))
 
     def is_eog(self, name: str) -> bool:
         return all(self._kinds[index] is Kind.EOG for index in self.signs(name))
 
     def signs(self, name: str) -> dict[int, int]:
-        """The signals that add up to a channel, as a sign for each index in the file."""
+        """Return the signals that add up to a channel, as a sign for each index in the file."""
         if signs := self._find(name):
             return signs
         fault = "no EEG channel" if find_channel(name, self.other_signals) else "no channel"
@@ -103,7 +103,7 @@ class Recording:
         self._kinds = [Kind.EOG if kind_of(n) is Kind.EOG else Kind.EEG for n in self._labels]
 
     def read(self, names: Sequence[str], rate: float | None = None) -> Floats:
-        """Whole channels as (names, n) microvolts, at `rate` or the file's own. Gaps are NaN."""
+        """Read whole channels as (names, n) µV, at `rate` or the file's own. Gaps are NaN."""
         length = round(self.seconds * (rate or self.rate))
         if len(names) * length > MAX_VALUES:
             raise RecordingError(
@@ -118,7 +118,7 @@ class Recording:
         return samples
 
     def stream(self, names: Sequence[str], rate: float | None = None) -> Iterator[Floats]:
-        """What `read` returns, in consecutive pieces of bounded size."""
+        """Yield what `read` returns, in consecutive pieces of bounded size."""
         recipes = [self.signs(name) for name in names]
         groups: dict[float, list[int]] = {}
         for index in sorted({index for recipe in recipes for index in recipe}):
@@ -169,7 +169,7 @@ class Recording:
             warn(f"--rate {options.rate:g} is not used for files that state {self.rate:g} Hz.")
 
     def _settle_scales(self, options: ReadOptions) -> list[float]:
-        """Microvolts for one of each signal's values. A stated unit holds while it is credible."""
+        """Return each signal's factor to microvolts. A stated unit is used if it is plausible."""
         stated = [microvolts_per(signal.unit) for signal in self._contents.signals]
         scales = [scale or options.scale or 1.0 for scale in stated]
         probed, samples = self._probe()
@@ -192,14 +192,14 @@ class Recording:
             if self.unit_assumed:
                 raise RecordingError(f"{found}, and states no unit. Give it: --unit V, mV or uV.")
             warn(f"{found}. If its unit is wrong, give the right one with --unit.")
-        elif self.unit_assumed:  # with no path in it, so that a data set shows it once
+        elif self.unit_assumed:  # the message has no path, so that a data set shows it once
             warn(
                 "No unit is stated, so the values were taken for µV. If they are not, give --unit."
             )
         return scales
 
     def _check_likeness(self, probed: Sequence[int], samples: Floats) -> None:
-        """Signals that were taken for EEG for want of a name or a unit should at least be alike."""
+        """Warn if signals that were only assumed to be EEG differ greatly in amplitude."""
         signals = self._contents.signals
         if any(signals[i].unit or kind_of(signals[i].label) is Kind.EEG for i in probed):
             return
@@ -211,7 +211,7 @@ class Recording:
             )
 
     def _probe(self) -> tuple[list[int], Floats]:
-        """The first minute of the first channels."""
+        """Read the first minute of the first channels, and return their indices and samples."""
         candidates = self._indices(Kind.EEG) or self._indices(Kind.EOG)
         indices = [i for i in candidates if self._contents.signals[i].rate == self.rate]
         del indices[_PROBE_CHANNELS:]

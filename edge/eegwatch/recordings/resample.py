@@ -28,7 +28,7 @@ _KAISER_BETA = 6.2
 _MAX_PHASES = 4096
 _TILE_VALUES = 2**16  # of work at a time, to stay in the cache
 _MAX_OUTPUT = 2**15  # samples in a piece
-_WORTH_A_CALL = 200  # outputs, of all channels, that outweigh the overhead of one call of numpy
+_WORTH_A_CALL = 200  # the fewest outputs, over all channels, that repay one call of numpy
 
 _Indices = NDArray[np.int64]
 
@@ -57,8 +57,7 @@ def resample_stream(
 
 
 class Resampler:
-    """Takes pieces of (channels, n) as they come. Its output trails them by at most 28 samples
-    of the lower rate."""
+    """Resamples pieces of (channels, n), with a delay of at most 28 samples of the lower rate."""
 
     def __init__(self, rate: float, target: float, length: int = sys.maxsize) -> None:
         ratio = (Fraction(target) / Fraction(rate)).limit_denominator(10**9)
@@ -146,7 +145,7 @@ class Resampler:
 
 @lru_cache(maxsize=8)
 def _step_weights(ratio: Fraction) -> Floats:
-    """For each position of an output between two inputs, the weight of each step around it."""
+    """Compute the weight of each step around an output, for each phase between two inputs."""
     squeeze = min(float(ratio), 1.0)
     reach = math.ceil(_HALF_WIDTH / squeeze)
     phases = min(ratio.numerator, math.ceil(_MAX_PHASES * squeeze))

@@ -8,7 +8,7 @@ from eegwatch.samples import Floats
 
 #: The typical swing within a second, in microvolts, from suppressed EEG to raw mains pick-up.
 PLAUSIBLE = (0.3, 5000.0)
-#: Less than this, in no stated unit, may as well be a seizure in millivolts.
+#: With no stated unit, a smaller swing could also be a seizure in millivolts.
 SURELY_MICROVOLTS = 1.0
 
 # Case-folding turns the micro sign into a Greek mu. The rest is that sign in a wrong code page.
@@ -30,12 +30,12 @@ def microvolts_per(unit: str) -> float | None:
 
 
 def lsl_unit(unit: str) -> str:
-    """MNE-LSL gives a unit as the power of ten of a volt."""
+    """Translate a unit of MNE-LSL, which gives it as a power of ten of a volt."""
     return {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}.get(unit, unit)
 
 
 def typical_amplitude(samples: Floats, rate: float) -> float | None:
-    """The median standard deviation of a channel over a second. None if all is flat or missing."""
+    """Return the median standard deviation within a second, or None if all is flat or missing."""
     width = min(max(round(rate), 2), samples.shape[1])
     seconds = samples[:, : samples.shape[1] // width * width].reshape(-1, width)
     with np.errstate(all="ignore"):

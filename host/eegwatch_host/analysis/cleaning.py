@@ -64,7 +64,7 @@ def clean_recording(recording: Recording, method: str, eog: str | None, out: Pat
 
 
 def reference_of(recording: Recording, eog: str | None) -> str | None:
-    """In the file's own spelling, if it is one of its channels. Unasked, its only EOG."""
+    """Return the blink reference as the file spells it. Without `eog`, it is the only EOG."""
     if eog is None:
         eyes = [name for name in recording.channels if recording.is_eog(name)]
         return eyes[0] if len(eyes) == 1 else None
@@ -79,10 +79,10 @@ class _ByReference:
         self._reference = reference
         self._method = method
         self._count = 0
-        self._by_pca = 0.0  # how many of them
+        self._by_pca = 0.0  # how many of those blinks PCA removed
 
     def blinks(self, samples: Floats, rows: list[int], own: slice) -> Floats:
-        """What to take from those rows. Blinks that begin in `own` are counted."""
+        """Return the blinks to subtract from those rows, and count the ones that begin in `own`."""
         signal = Blinking.of(samples[rows], samples[self._eye], self._rate)
         count = sum(own.start <= blink.samples.start < own.stop for blink in signal.blinks)
         self._count += count

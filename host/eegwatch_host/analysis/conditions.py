@@ -20,7 +20,7 @@ _NO_ID = "(no id)"
 
 @dataclass(frozen=True)
 class Distance:
-    """Between two mean signatures."""
+    """The distance and the correlation between two mean signatures."""
 
     distance: float
     correlation: float | None
@@ -35,7 +35,7 @@ class Distance:
 @dataclass(frozen=True)
 class PersonContrast(Distance):
     trials: tuple[int, int]
-    p: float  # of so large a distance, with the trials' conditions shuffled
+    p: float  # from a permutation test, which shuffles the trials' conditions
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Contrast(Distance):
 
 
 def compare(studies: Sequence[Study], conditions: Sequence[str], seed: int) -> list[Contrast]:
-    """Each pair of conditions that someone has both of, on the electrodes that those all share."""
+    """Compare each pair of conditions that some person has both of, on the shared electrodes."""
     by_person: dict[str, list[Study]] = {}
     for one in studies:
         by_person.setdefault(one.recording.person or _NO_ID, []).append(one)
@@ -88,7 +88,7 @@ def _shared(studies: Sequence[Study]) -> list[str]:
 
 
 def _rows(studies: Sequence[Study], condition: str, names: list[str]) -> Floats:
-    """For each trial of a condition: its signature at those electrodes, and then its alpha."""
+    """Return a row for each trial: its signature at `names`, then its alpha share."""
     rows = []
     for one in studies:
         columns = list(map([electrode(name) for name in one.channels].index, names))
@@ -111,7 +111,7 @@ def _contrast(
 
     def place(columns: list[int]) -> Place:
         one, other = first[:, columns].mean(axis=1), second[:, columns].mean(axis=1)
-        with warnings.catch_warnings(action="ignore"):  # of a lone trial, which gives no p
+        with warnings.catch_warnings(action="ignore"):  # a lone trial gives no p, and a warning
             test = (
                 stats.ttest_rel(one, other)
                 if paired

@@ -16,46 +16,45 @@ import numpy as np
 from eegwatch.errors import warn
 from eegwatch.recordings import Annotation, Recording
 from eegwatch.recordings.contents import GAP_MARK, PIECE_VALUES
-from eegwatch.recordings.edf.header import FIELD_WIDTHS
+from eegwatch.recordings.edf.header import FIELD_WIDTHS, MONTHS
 from eegwatch.samples import Floats
 from eegwatch_host.analysis.signals import bridged, runs
 from eegwatch_host.saving import replacing
 
 _FIELD = 8  # characters for a number
 _LABEL = 16
-_SHORTEST_RECORD = 0.05  # seconds; each has a time stamp to pay for
+_SHORTEST_RECORD = 0.05  # seconds; shorter ones would be mostly time stamps
 _LONGEST_RECORD = 2**15  # samples
 _COARSE = 1.0  # µV in a step
 _LARGEST = 9_999_999  # µV that fit a field
 _YEARS = range(1985, 2085)
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _STAMP_BYTES = 24
 
 
 def write_edf(path: Path, recording: Recording, samples: Floats, notes: Sequence[str]) -> None:
-    """`samples` are the recording's channels, with NaN in gaps, and each has a note."""
+    """Write the recording's channels, with NaN in gaps. `notes` has one for each channel."""
     write_pieces(path, recording, [samples], notes)
 
 
 def write_pieces(
     path: Path, recording: Recording, pieces: Iterable[Floats], notes: Sequence[str]
 ) -> None:
-    """As `write_edf`, for samples that come in consecutive pieces."""
+    """Do what `write_edf` does, for samples that come in consecutive pieces."""
     with replacing(path) as draft, tempfile.TemporaryFile(dir=draft.parent) as spare:
-        waiting = _Waiting(spare, len(recording.channels))
+        buffer = _SampleBuffer(spare, len(recording.channels))
         for piece in pieces:
-            waiting.add(piece)
-        per_record, seconds = _record(waiting.length, recording.rate)
-        waiting.add(np.full((len(recording.channels), -waiting.length % per_record), np.nan))
+            buffer.add(piece)
+        per_record, seconds = _record(buffer.length, recording.rate)
+        buffer.add(np.full((len(recording.channels), -buffer.length % per_record), np.nan))
         width = 3 if path.suffix.casefold() == ".bdf" else 2
-        low, high = waiting.ranges()
+        low, high = buffer.ranges()
         if width == 2 and (high - low).max() > _COARSE * 2**16:
             warn(
                 f"The signal's range makes EDF's steps over {_COARSE:g} µV. "
                 "A .bdf name keeps 24 bits."
             )
-        count = waiting.length // per_record
-        texts = _annotation_lists(_annotations(recording, waiting.gaps), count)
+        count = buffer.length // per_record
+        texts = _annotation_lists(_annotations(recording, buffer.gaps), count)
         room = -(-(_STAMP_BYTES + max(map(len, texts), default=0)) // width)
         top = 2 ** (8 * width - 1)
         signals = [
@@ -66,14 +65,14 @@ def write_pieces(
         signals.append((f"{family} Annotations", "", "", -1, 1, -top, top - 1, "", room, ""))
         with draft.open("wb") as file:
             file.write(_header(family, recording.started, count, seconds, signals))
-            for number, record in enumerate(waiting.records(per_record, width)):
+            for number, record in enumerate(buffer.records(per_record, width)):
                 stamp = f"+{_decimal(number * seconds)}\x14\x14\0".encode()
                 text = texts[number] if number < len(texts) else b""
                 file.write(record + (stamp + text).ljust(room * width, b"\0"))
 
 
-class _Waiting:
-    """Samples in a file, with straight lines across their gaps."""
+class _SampleBuffer:
+    """Buffers samples in a temporary file, interpolating across their gaps."""
 
     def __init__(self, file: IO[bytes], channels: int) -> None:
         self.length = 0
@@ -101,12 +100,12 @@ class _Waiting:
         self.length += piece.shape[1]
 
     def ranges(self) -> tuple[Floats, Floats]:
-        """Whole microvolts that enclose each channel."""
+        """Return each channel's lower and upper bound, in whole microvolts."""
         low = np.floor(np.nan_to_num(self._low)).clip(1 - _LARGEST, _LARGEST - 1)
         return low - 1, np.ceil(np.nan_to_num(self._high)).clip(low, _LARGEST - 1) + 1
 
     def records(self, per_record: int, width: int) -> Iterator[bytes]:
-        """The channels' part of each data record, with `width` bytes to a sample."""
+        """Yield the channels' part of each data record, with `width` bytes to a sample."""
         low, high = self.ranges()
         top, values = 2 ** (8 * width - 1), per_record * len(low)
         self._file.seek(0)
@@ -119,8 +118,10 @@ class _Waiting:
 
 
 def _record(length: int, rate: float) -> tuple[int, float]:
-    """Samples and seconds in a data record. A file holds whole records, and their length must fit
-    a short field, so keeping both the rate and the number of samples is not always possible.
+    """Choose the number of samples in a data record, and return it with the record's seconds.
+
+    A file holds whole records, and their length must fit a short field, so it is not always
+    possible to keep both the rate and the number of samples.
     """
 
     def seconds(count: int) -> float:
@@ -131,7 +132,7 @@ def _record(length: int, rate: float) -> tuple[int, float]:
 
     longest = max(_LONGEST_RECORD, math.ceil(rate))
     counts = range(math.ceil(_SHORTEST_RECORD * rate), longest + 1)
-    # Near a second, and if it can be, one from which a reader gets 250 Hz and not 250.00000000001.
+    # Prefer a record from which a reader gets the exact rate, and then one near a second long.
     count = min(
         (one for one in counts if length % one == 0 and error(one) < 1e-7),
         key=lambda one: (one / seconds(one) != rate, abs(math.log(one / rate))),
@@ -151,7 +152,7 @@ def _header(
     signals: Sequence[Sequence[object]],
 ) -> bytes:
     day = started if started and started.year in _YEARS else None
-    date = f"{day:%d}-{_MONTHS[day.month - 1]}-{day:%Y}" if day else "X"
+    date = f"{day:%d}-{MONTHS[day.month - 1]}-{day:%Y}" if day else "X"
     fields: list[tuple[object, int]] = [
         ("\xffBIOSEMI" if family == "BDF" else "0", 8),
         ("X X X X", 80),
@@ -189,7 +190,7 @@ def _annotations(recording: Recording, gaps: Sequence[Sequence[slice]]) -> list[
 
 
 def _annotation_lists(annotations: Sequence[Annotation], records: int) -> list[bytes]:
-    """What the first records carry. An annotation may stand in any, so they are shared out."""
+    """Encode the annotations, shared out over the first records, as any record may carry them."""
     lists = [
         f"{'-' if onset < 0 else '+'}{_decimal(abs(onset))}"
         + (f"\x15{_decimal(duration)}" if duration > 0 else "")

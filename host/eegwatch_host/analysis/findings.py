@@ -106,7 +106,7 @@ def headline(contrast: Contrast) -> str:
 
 
 def tables(contrast: Contrast) -> Iterator[Table]:
-    """By electrode, by hemisphere and by person."""
+    """Yield a contrast's tables: by electrode, by hemisphere and by person."""
 
     def place(one: Place) -> tuple[str, ...]:
         return (*map(_number, one.means), _number(one.p, 3))
@@ -133,7 +133,7 @@ def tables(contrast: Contrast) -> Iterator[Table]:
 
 
 def _load(paths: Sequence[Path], options: ReadOptions, strict: bool) -> Dataset:
-    """Sources need no labels, though conditions do."""
+    """Load the data with its labels if it has any. Only the comparison of conditions needs them."""
     try:
         return read_dataset(paths, options, strict)
     except DatasetError:

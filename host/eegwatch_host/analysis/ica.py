@@ -36,7 +36,7 @@ class ComponentRole(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """Largest first. Each has unit variance, and the sign of the channel that is most like it."""
+    """ICA sources, largest first, with unit variance and the sign of their closest channel."""
 
     unmixing: Floats  # (sources, channels)
     mixing: Floats  # (channels, sources)
@@ -54,7 +54,7 @@ def separate(samples: Floats, seed: int = 0) -> Sources:
     count = min(int(np.linalg.matrix_rank(fitted, rtol=_DEPENDENT)), _MOST_SOURCES)
     if count < 2:
         raise DatasetError("ICA needs two or more channels that hold different signal.")
-    # Sources that are near to Gaussian never settle, and the others are no worse for that.
+    # Nearly Gaussian sources never converge, which does not harm the others.
     # A dead channel divides by zero in a direction that is then dropped.
     with (
         warnings.catch_warnings(action="ignore", category=ConvergenceWarning),
@@ -72,7 +72,7 @@ def separate(samples: Floats, seed: int = 0) -> Sources:
 def eye_sources(
     sources: Sources, names: Sequence[str], eog: str | None = None
 ) -> dict[int, ComponentRole]:
-    """Of each channel at the eyes, the source that is most like it, if it behaves as eyes do."""
+    """Find the sources that correlate most with a channel at the eyes, and behave as eyes do."""
     roles = {}
     for channel in at_the_eyes(names, eog):
         source = int(np.abs(sources.correlations[:, channel]).argmax())
@@ -89,7 +89,7 @@ def eye_sources(
 
 
 def _is_sideways(correlations: Floats, names: Sequence[str]) -> bool:
-    """Whether a source is most like a horizontal EOG, or has opposite signs at the two eyes."""
+    """Tell whether a source is most like a horizontal EOG, or is opposed at the two eyes."""
     sides = {i: side_of(names[i]) for i in at_the_eyes(names)}
     left, right = (
         np.median([correlations[i] for i in sides if sides[i] == side] or [0]) for side in (-1, 1)
@@ -99,7 +99,7 @@ def _is_sideways(correlations: Floats, names: Sequence[str]) -> bool:
 
 
 def at_the_eyes(names: Sequence[str], eog: str | None = None) -> list[int]:
-    """The channels that show blinks or eye movements most."""
+    """Return the indices of the channels that show blinks or eye movements most."""
     return [
         index
         for index, name in enumerate(names)
@@ -108,7 +108,7 @@ def at_the_eyes(names: Sequence[str], eog: str | None = None) -> list[int]:
 
 
 def occipital_target(sources: Sources, names: Sequence[str]) -> tuple[int, Floats] | None:
-    """The source that is most like O1, O2 and Oz, and its correlations, positive at those."""
+    """Return the source that is most like O1, O2 and Oz, and its correlations, positive there."""
     if not (back := at_the_back(names)):
         return None
     source = int(np.abs(sources.correlations[:, back]).mean(axis=1).argmax())
@@ -117,7 +117,7 @@ def occipital_target(sources: Sources, names: Sequence[str]) -> tuple[int, Float
 
 
 def at_the_back(names: Sequence[str]) -> list[int]:
-    """O1, O2 and Oz, or failing those, other occipital channels."""
+    """Return the indices of O1, O2 and Oz, or failing those, of other occipital channels."""
     for region in (r"O[12z]", r"(?:O|PO|OI|I)[\dz]+"):
         if back := [i for i, name in enumerate(names) if re.fullmatch(region, _first_site(name))]:
             return back
@@ -125,7 +125,7 @@ def at_the_back(names: Sequence[str]) -> list[int]:
 
 
 def side_of(name: str) -> int:
-    """-1 on the left, 1 on the right, and 0 for the midline or a name that does not say."""
+    """Return -1 for the left, 1 for the right, and 0 for the midline or an unknown place."""
     number = re.fullmatch(r"(?!ch)[A-Za-z]+(\d+)h?", _first_site(name))
     return 0 if not number or kind_of(name) is not Kind.EEG else (-1 if int(number[1]) % 2 else 1)
 

@@ -1,4 +1,4 @@
-"""Asks the monitor's own remover where the blinks are, and how much of each a channel holds."""
+"""Runs the monitor's own blink remover to find the blinks, and their gain in each channel."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,7 @@ from eegwatch_host.analysis.signals import off_its_ends, runs
 _FILTERS = Extraction(("band-powers",))  # the monitor's band and notches; no feature is computed
 _MARGIN = RATE // 5  # the live gate cannot open before a blink has begun
 _NEIGHBOURS = 120 * RATE
-#: RLS removes too little while it is learning. A file lets it go again over what is left.
+#: RLS removes too little while it is learning, so it is run again over what is left.
 _PASSES = 3
 _PIECE = 120 * TICK
 
@@ -38,10 +38,11 @@ class Blink:
 
 
 def find_blinks(eeg: Floats, reference: Floats, rate: float) -> list[Blink]:
-    """For (channels, n) and (n,) without gaps.
+    """Find the blinks in `eeg` of (channels, n), given a `reference` of (n,).
 
-    The remover works on causally filtered signal, where a blink is late and has an undershoot. A
-    gain holds before the filters as after them, so it can be applied to the recording itself.
+    Neither has gaps. The remover works on causally filtered signal, where a blink is late and has
+    an undershoot. A gain is the same before the filters as after them, so it can be applied to the
+    recording itself.
     """
     left, counts = _as_counts(eeg, rate), _as_counts(reference[None], rate)
     removed = _removed(left, counts)
@@ -66,7 +67,7 @@ def find_blinks(eeg: Floats, reference: Floats, rate: float) -> list[Blink]:
 
 
 def _gains(removed: Counts, reference: Floats, stretches: list[slice]) -> Floats:
-    """(stretches, channels), each over its neighbours too, so that no one blink can mislead."""
+    """Estimate gains as (stretches, channels), each pooled with its neighbours for robustness."""
     products = np.array([removed[:, run] @ reference[run] for run in stretches])
     energies = np.array(
         [removed[:, run].any(axis=1) * (reference[run] @ reference[run]) for run in stretches]
@@ -80,13 +81,13 @@ def _gains(removed: Counts, reference: Floats, stretches: list[slice]) -> Floats
 
 
 def _as_counts(microvolts: Floats, rate: float) -> Counts:
-    """At the monitor's rate, from zero so that no offset rails, and in whole ticks."""
+    """Convert to the monitor's counts and rate, in whole ticks and without the electrode offset."""
     counts = to_counts(resample(microvolts - microvolts[:, :1], rate))
     return np.pad(counts, [(0, 0), (0, -counts.shape[1] % TICK)], "edge")
 
 
 def _removed(eeg: Counts, reference: Counts) -> Counts:
-    """What the monitor takes from each channel. It watches only so many at a time."""
+    """Return what the monitor subtracts from each channel, in groups of as many as it watches."""
     groups = np.split(eeg, range(MAX_CHANNELS, len(eeg), MAX_CHANNELS))
     return np.vstack([_removed_from_group(group, reference) for group in groups])
 

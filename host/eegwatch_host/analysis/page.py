@@ -59,7 +59,7 @@ def _signatures(contrast: Contrast) -> Figure:
         for side, condition in enumerate(contrast.conditions):
             heights = [place.means[side] for place in places.values()]
             axes.bar(np.arange(len(places)) + 0.4 * side - 0.2, heights, 0.4, label=f" {condition}")
-        axes.set_xticks(range(len(places)), list(places), rotation=90 * (len(places) > 12))
+        axes.set_xticks(range(len(places)), list(places), rotation=90 if len(places) > 12 else 0)
     panels[0].set_ylabel("Correlation with the target")
     panels[0].legend()
     return figure

@@ -1,4 +1,4 @@
-"""What RLS and PCA take for the blinks in a recording. Between blinks both give zero."""
+"""Estimates the blinks in a recording, by RLS or PCA. Between blinks both estimates are zero."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -52,7 +52,7 @@ class Blinking:
 
 
 def larger_component(eeg: Floats, reference: Floats) -> Floats:
-    """For each channel, its part in the first principal component of itself and the reference."""
+    """Return each channel's part in the first principal component of itself and the reference."""
     centred, other = eeg - eeg.mean(axis=1, keepdims=True), reference - reference.mean()
     angle = (
         np.arctan2(2 * centred @ other, other @ other - np.vecdot(centred, centred))[:, None] / 2

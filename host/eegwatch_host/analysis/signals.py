@@ -10,7 +10,7 @@ _NYQUIST_SHARE = 0.9
 
 
 def bridged(samples: Floats) -> Floats:
-    """With straight lines across gaps. A channel that is all gap becomes zero."""
+    """Interpolate linearly across gaps. A channel that is all gap becomes zero."""
     filled, every = np.nan_to_num(samples), np.arange(samples.shape[1])
     for row, known in zip(filled, np.isfinite(samples), strict=True):
         if known.any() and not known.all():
@@ -19,7 +19,7 @@ def bridged(samples: Floats) -> Floats:
 
 
 def zero_phase(samples: Floats, rate: float, low: float | None, high: float) -> Floats:
-    """A band-pass, or with no `low` a low-pass, that shifts nothing in time."""
+    """Filter with no shift in time: a band-pass, or a low-pass if `low` is None."""
     high = min(high, _NYQUIST_SHARE * rate / 2)
     edges, kind = (high, "lowpass") if low is None else ((low, high), "bandpass")
     sections = signal.butter(_ORDER, edges, kind, fs=rate, output="sos")
@@ -28,12 +28,12 @@ def zero_phase(samples: Floats, rate: float, low: float | None, high: float) -> 
 
 
 def off_its_ends(samples: Floats) -> Floats:
-    """Less the straight line from its first sample to its last, so that both are zero."""
+    """Subtract the straight line from the first sample to the last, so that both become zero."""
     line = np.linspace(samples[..., 0], samples[..., -1], samples.shape[-1], axis=-1)
     return np.asarray(samples - line)
 
 
 def runs(mask: Mask) -> list[slice]:
-    """Each unbroken stretch of true samples."""
+    """Return a slice for each unbroken run of true samples."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return [slice(int(begin), int(end)) for begin, end in edges.reshape(-1, 2)]

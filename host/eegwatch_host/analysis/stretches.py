@@ -13,20 +13,20 @@ MARGIN = 30.0
 #: Seconds in a stretch, unless it would then hold too many values.
 SECONDS = 600.0
 _MOST_VALUES = 2**22
-#: What is kept of a whole recording to find its sources in.
+#: The most values of a whole recording that are kept for ICA.
 _THINNED_VALUES = 2**21
 
 
 class PaddedStretch(NamedTuple):
     samples: Floats  # (channels, n) with the margins, and with NaN in gaps
-    start: int  # the number of the first of them in the recording
-    own: slice  # those that are not margin
+    start: int  # the index of the first sample in the recording
+    own: slice  # the samples that are not margin
 
 
 def stretches(
     recording: Recording, names: Sequence[str], rate: float, margin: float = MARGIN
 ) -> Iterator[PaddedStretch]:
-    """Their own parts follow each other, and make up the whole."""
+    """Yield overlapping stretches whose `own` parts follow each other and cover the recording."""
     around = round(margin * rate)
     length = max(min(round(SECONDS * rate), _MOST_VALUES // len(names)), around, 1)
     held: list[Floats] = []
@@ -43,6 +43,6 @@ def stretches(
 
 
 def thinned(stretch: PaddedStretch, filtered: Floats, total: float) -> Floats:
-    """Evenly spaced samples of a stretch: fewer, the more the recording has in `total`."""
+    """Take evenly spaced samples of a stretch, further apart the larger the `total` is."""
     step = int(total * len(filtered) // _THINNED_VALUES) + 1
     return filtered[:, stretch.own][:, ::step].copy()

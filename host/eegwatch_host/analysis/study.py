@@ -88,7 +88,7 @@ def study(recording: LabelledRecording, design: Design, conditions: Classes) -> 
 
 
 def _spread(trials: list[tuple[str, slice]]) -> list[tuple[str, slice]]:
-    """No more of a condition than are needed, from all through the recording."""
+    """Keep at most `MOST_TRIALS` of each condition, spread evenly over the recording."""
     chosen: set[int] = set()
     for condition in {condition for condition, _ in trials}:
         own = [i for i, trial in enumerate(trials) if trial[0] == condition]
@@ -99,7 +99,7 @@ def _spread(trials: list[tuple[str, slice]]) -> list[tuple[str, slice]]:
 def _cut_trials(
     recording: LabelledRecording, design: Design, conditions: Classes
 ) -> list[tuple[str, slice]]:
-    """A labelled span is cut into trials. One that is shorter than a trial is one."""
+    """Cut each labelled span into trials. A span that is shorter than a trial makes one."""
     found = []
     for onset, duration, label in recording.spans:
         length, condition = min(duration, design.trial), conditions.of(label)

@@ -19,7 +19,7 @@ _SIZES = (8.0, 4.0, 2.0, 1.0, 0.5)  # of the mean blink, so that the SNR rises
 
 
 def by_switch(signal: Blinking) -> tuple[Floats, float]:
-    """The blinks, and the share of them that was PCA's."""
+    """Return the blinks to subtract, and the share of them for which PCA was chosen."""
     found, other = signal.by_rls(), signal.by_pca()
     clean, switch = _calibrate(signal, found)
     chosen = []
@@ -30,7 +30,7 @@ def by_switch(signal: Blinking) -> tuple[Floats, float]:
 
 
 def _calibrate(signal: Blinking, by_rls: Floats) -> tuple[Floats, Floats]:
-    """For each channel: the variance of its clean EEG, and the SNR under which PCA wins."""
+    """Return each channel's variance of clean EEG, and the SNR under which PCA wins."""
     epochs, blink = _clean_epochs(signal), _mean_blink(signal)
     if not epochs or blink is None:
         clean = off_its_ends(signal.eeg - by_rls).var(axis=1)
@@ -52,12 +52,12 @@ def _calibrate(signal: Blinking, by_rls: Floats) -> tuple[Floats, Floats]:
 
 
 def _variance(blink: Floats, rate: float) -> Floats:
-    """As if it lay in one epoch."""
+    """Return a blink's variance as if it lay in one epoch."""
     return np.asarray(np.vecdot(blink, blink) / max(blink.shape[1], _EPOCH * rate) + 1e-12)
 
 
 def _clean_epochs(signal: Blinking) -> list[Floats]:
-    """The reference is their last row."""
+    """Cut epochs without blinks. The reference is the last row of each."""
     length, epochs = round(_EPOCH * signal.rate), []
     begins = [0, *(blink.samples.stop for blink in signal.blinks)]
     ends = [*(blink.samples.start for blink in signal.blinks), len(signal.reference)]

@@ -121,11 +121,11 @@ def training_options(command: _Command) -> _Command:
 def experiment_of(
     paths: Sequence[Path], options: Options, read_options: "ReadOptions", to_stdout: bool
 ) -> "Experiment":
-    """What was understood goes ahead of the figures, if they are printed as text."""
+    """Make an experiment that prints what it understood, before any figures."""
     from eegwatch_host.experiment import Experiment
 
     def tell(text: str) -> None:
-        click.echo(text + "\n" * to_stdout, err=not to_stdout)
+        click.echo(f"{text}\n" if to_stdout else text, err=not to_stdout)
 
     progress = functools.partial(click.echo, err=True)
     return Experiment(paths, options, read_options, tell=tell, progress=progress)

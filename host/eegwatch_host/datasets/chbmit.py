@@ -13,7 +13,7 @@ _TIME = r"seizure\s*\d*\s*{}\s+time\s*:\s*(\d+(?:\.\d+)?)\s*(?:sec|s\b|$)"
 
 
 def read_summary(summary: Path, recording: Path) -> list[Span] | None:
-    """The seizures in one recording, or None if the summary does not say."""
+    """Read the seizures of one recording, or return None if the summary does not cover it."""
     for entry in re.split(r"file\s+name\s*:", plain(read_text(summary)).casefold())[1:]:
         if entry.split()[:1] == [recording.name.casefold()]:
             return _seizures(entry, f"{summary}, under {recording.name},")
@@ -45,7 +45,7 @@ def _names(stem: str) -> list[str]:
 
 
 def _read(path: Path, recording: Recording) -> list[Span] | None:
-    """A .seizures file repeats the summary in a binary form, and is not read."""
+    """Read the summary. A .seizures file only repeats it in binary, and is skipped."""
     return read_summary(path, recording.path) if path.suffix.casefold() == ".txt" else None
 
 

@@ -33,7 +33,7 @@ class Classes:
         return tuple("+".join(group) for group in self.groups)
 
     def of(self, label: str) -> str | None:
-        """The name of a label's class, or None if it was not chosen."""
+        """Return the name of a label's class, or None if it was not chosen."""
         return next(("+".join(group) for group in self.groups if label in group), None)
 
 

@@ -39,7 +39,7 @@ _Rows = list[tuple[int, dict[str, str]]]  # the line number, and the cells by co
 
 
 def read_events(path: Path, lone_onsets: bool = False) -> list[Span]:
-    """A seizure with no duration is an error, unless `lone_onsets` may be."""
+    """Read an events file. A seizure with no duration is an error, unless `lone_onsets` is set."""
     try:
         delimiter, columns, rows = _table(path)
     except csv.Error as error:
@@ -61,7 +61,7 @@ def read_events(path: Path, lone_onsets: bool = False) -> list[Span]:
             spans.append(span := _span(where, row, label, mark))
             if not (span.duration or lone_onsets) and canonical_label(label) == SEIZURE:
                 raise RecordingError(f"{where}: a seizure needs a duration above zero, in seconds.")
-        elif not any(row.get(column) for column in present):  # BIDS writes n/a, never nothing
+        elif not any(row.get(column) for column in present):  # BIDS writes n/a, never an empty cell
             raise RecordingError(f"{where} has no label. Give it one, or n/a to leave it out.")
     _check_other_columns(path, rows, present)
     return tidy(spans)
@@ -126,12 +126,12 @@ def _rows(path: Path, lines: list[str], first: int, delimiter: str, columns: lis
 
 
 def _column(cell: str) -> str:
-    """A heading without its case, punctuation, or a note that it is in seconds."""
+    """Normalise a heading: drop its case, its punctuation and a note that it is in seconds."""
     return re.sub(r"[(\[](?:s|secs?|seconds)[)\]]|[\W_]", "", cell.casefold())
 
 
 def _spell_out_codes(path: Path, rows: _Rows, present: Sequence[str]) -> None:
-    """Only those that stand for a seizure. Any other code is as good a class as its description."""
+    """Replace each code that stands for a seizure by its description. Other codes stay."""
     for heading, levels in levels_for(path).items():
         if (column := _column(heading)) in present:
             words = {
@@ -146,7 +146,7 @@ def _spell_out_codes(path: Path, rows: _Rows, present: Sequence[str]) -> None:
 
 
 def _label(row: dict[str, str], columns: Sequence[str]) -> str | None:
-    """The first that a row has. A general one such as "note" gives way to one about a seizure."""
+    """Choose a row's label: the first, unless a later column is about a seizure."""
     labels = [row[column] for column in columns if not is_missing(row.get(column, ""))]
     if not labels or is_state(canonical_label(labels[0])):
         return next(iter(labels), None)
@@ -156,7 +156,7 @@ def _label(row: dict[str, str], columns: Sequence[str]) -> str | None:
 
 
 def _check_other_columns(path: Path, rows: _Rows, present: Sequence[str]) -> None:
-    """Where the labels say nothing of seizures, no other column should."""
+    """Warn if seizures are mentioned only in a column that holds no labels."""
     columns = {column for _, row in rows for column, cell in row.items() if names_seizure(cell)}
     if columns and columns.isdisjoint(present):
         warn(

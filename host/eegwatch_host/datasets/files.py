@@ -33,12 +33,12 @@ _LABEL_FORMS = (*TEXT_SUFFIXES, ".json", ".xml", ".xls", ".xlsx", ".mat", ".edf"
 
 
 def find_recordings(folder: Path, seen: set[Path] | None = None) -> Iterator[Path]:
-    """Every file under a folder that should be a recording, in a fixed order."""
+    """Yield every file under a folder that should be a recording, in a fixed order."""
     return filter(is_recording, find_files(folder, seen))
 
 
 def find_files(folder: Path, seen: set[Path] | None = None) -> Iterator[Path]:
-    """Every file under a folder that may belong to its EEG, in a fixed order."""
+    """Yield every file under a folder that may belong to its EEG, in a fixed order."""
     seen = set() if seen is None else seen
     seen.add(folder.resolve())  # links may lead in a circle
     paths = sorted(folder.iterdir())
@@ -62,7 +62,7 @@ def is_recording(path: Path) -> bool:
 
 
 def looks_like_labels(path: Path, opened: Container[Path]) -> bool:
-    """`opened` are the files that proved to hold signal."""
+    """Tell whether a file's name suggests labels. `opened` are the files that hold signal."""
     stem, suffix = path.stem.casefold(), suffix_of(path)
     is_description = suffix == ".json" and re.search(r"(?:^|_)(?:events|i?eeg)$", stem)  # in BIDS
     is_named_so = suffix in _LABEL_FORMS and _LABEL_WORDS.search(stem) and not is_description
@@ -70,7 +70,7 @@ def looks_like_labels(path: Path, opened: Container[Path]) -> bool:
 
 
 def _is_other_modality(path: Path, neighbours: Container[str]) -> bool:
-    """It is named for one, and is in BIDS or has a twin that is named for the EEG."""
+    """Tell whether a path is named for another modality, in BIDS or beside a twin for the EEG."""
     named = re.fullmatch(rf"(.*[_-]|){_MODALITY}", path.stem.casefold())
     if not named:
         return False

@@ -29,7 +29,7 @@ class Labelling:
     #: What a label file says of a recording, or None if it says nothing. A mark of no length is
     #: a span of no duration.
     read: Callable[[Path, Recording], list[Span] | None]
-    #: Whether a file that has such a name is one, where the name leaves doubt.
+    #: Checks the contents of a file whose name alone does not prove that it holds labels.
     is_one: Callable[[Path], bool] = lambda path: True
     #: Whether its files list every seizure, so that one with none is all background.
     lists_seizures: bool = False
@@ -43,10 +43,10 @@ def labellings() -> tuple[Labelling, ...]:
 
 
 def named_by(pattern: str, spell: Callable[[str], str]) -> Callable[[str], str | None]:
-    """A `person` that is the first group of a pattern at the start of a name, in any case."""
+    """Make a `person` function from a pattern whose first group is the id."""
     return lambda name: spell(match[1]) if (match := re.match(pattern, name, re.I)) else None
 
 
 def without_signal_suffix(stem: str) -> str:
-    """The part of a recording's name that its label file shares."""
+    """Return the part of a recording's name that its label file shares."""
     return re.sub(r"[_-](?:i?eeg|psg|raw)$", "", stem)

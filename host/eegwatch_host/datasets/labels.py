@@ -18,16 +18,19 @@ _NEAR = 60.0  # seconds by which two people's marks for one seizure may differ
 
 
 class Labels(NamedTuple):
-    spans: list[Span]  # without the background that a list of seizures leaves unsaid
+    spans: list[Span]  # without the background that a list of seizures implies
     seconds: float
-    lists_seizures: bool = False  # whether they show it themselves
+    lists_seizures: bool = False  # if so, unlabelled time is background
     doubtful: Sequence[str] = ()  # labels that look like a seizure, and were not counted
     passed_over: Sequence[str] = ()  # marks that are no class
-    #: They are a label file's and hold no seizure, so among lists of seizures they are one too.
+    #: A label file with no seizure. It counts as a list of seizures if others in its set are.
     may_be_list: bool = False
 
     def complete(self) -> list[Span]:
-        """In a list of seizures, the time with no label has none. Among states it is unscored."""
+        """Return the spans with the background that a list of seizures implies.
+
+        If the file labels states such as sleep stages, its unlabelled time stays unscored.
+        """
         if not self.lists_seizures or any(is_state(span.label) for span in self.spans):
             return self.spans
         lasting = [span for span in self.spans if span.duration > 0]
@@ -36,14 +39,17 @@ class Labels(NamedTuple):
         return sorted(lasting + rest)
 
     def not_understood(self) -> list[str]:
-        """Where seizures are not the subject, any label is a class and needs no understanding."""
+        """Return the labels to report as not understood.
+
+        Outside seizure data, any label is a class.
+        """
         labels = [span.label for span in self.spans] if self.lists_seizures else []
         unknown = [one for one in labels if one != SEIZURE and not is_state(one)]
         return [*unknown, *(one for one in self.doubtful if one not in unknown), *self.passed_over]
 
 
 def read_labels(path: Path | str, options: ReadOptions | None = None) -> list[Span]:
-    """A recording's labels, from a file beside it or else its own annotations. Empty if none."""
+    """Read a recording's labels from a file beside it, or else from its own annotations."""
     recording = open_recording(path, options or ReadOptions())
     beside = labels_beside(recording, files_in(recording.path.parent))
     return labels_within(recording) if beside is None else beside
@@ -54,7 +60,7 @@ def files_in(folder: Path) -> dict[str, Path]:
 
 
 def label_files(path: Path, neighbours: Mapping[str, Path]) -> dict[Path, Labelling]:
-    """The files that label a recording, best first."""
+    """Return the files that label a recording, best first."""
     stem = path.name.casefold().removesuffix(".gz").rpartition(".")[0]
     return {
         neighbours[name]: way
@@ -65,7 +71,7 @@ def label_files(path: Path, neighbours: Mapping[str, Path]) -> dict[Path, Labell
 
 
 def label_file(path: Path, neighbours: Mapping[str, Path]) -> Path | None:
-    """The events file, hypnogram or list that is read for a recording."""
+    """Return the events file, hypnogram or list that is read for a recording."""
     return next(iter(label_files(path, neighbours)), None)
 
 
@@ -75,7 +81,7 @@ def labels_beside(recording: Recording, neighbours: Mapping[str, Path]) -> list[
 
 
 def labels_within(recording: Recording) -> list[Span]:
-    """The annotations that last, and the seizures that are marked in any way."""
+    """Return the annotations that have a duration, and the seizures that are marked in any way."""
     labels = read_within(recording)
     return labels.complete() if labels else []
 
@@ -88,7 +94,7 @@ def read_beside(recording: Recording, neighbours: Mapping[str, Path]) -> Labels 
         labels = _labels(found, recording)
         _check_annotations(recording, source, labels.spans)
         all_outside = marks and not (labels.spans or labels.passed_over or labels.doubtful)
-        if found.seizures or found.lone or all_outside:  # labels that miss prove nothing
+        if found.seizures or found.lone or all_outside:  # labels outside the file prove nothing
             return labels
         is_list = way.lists_seizures or "impd" in labels.passed_over  # SeizeIT2's impedance check
         return labels._replace(lists_seizures=is_list, may_be_list=True)
@@ -97,7 +103,7 @@ def read_beside(recording: Recording, neighbours: Mapping[str, Path]) -> Labels 
 
 def read_within(recording: Recording) -> Labels | None:
     found = _annotated(recording)
-    # Beside seizures that are marked in full, the bare word may be one more or a mere remark.
+    # Beside fully marked seizures, a bare "seizure" may be another one, or only a remark.
     if found.seizures and any(mark.label == SEIZURE for mark in found.lone):
         warn(
             f"{recording.path} marks a seizure without both its start and its end, so its "
@@ -113,7 +119,7 @@ def _annotated(recording: Recording) -> Sorted:
 
 
 def _check_annotations(recording: Recording, source: Path, spans: Sequence[Span]) -> None:
-    """A label file takes the place of the annotations, but must not hide a seizure in them."""
+    """Warn if a label file, which replaces the annotations, lacks a seizure that they mark."""
     own = _annotated(recording)
     counted = [span for span in spans if span.label == SEIZURE]
     hidden = [
@@ -162,7 +168,7 @@ def _times(marks: Sequence[Span]) -> str:
 
 
 def _inside(spans: list[Span], recording: Recording) -> list[Span]:
-    """Cut to the recording."""
+    """Clip the spans to the recording, and warn of any that lie outside it."""
     seconds = recording.seconds
     inside = []
     for span in spans:

@@ -11,7 +11,7 @@ _DEEPEST = 4  # folders: the root, the person, the session and eeg
 
 
 def levels_for(events: Path) -> dict[str, dict[str, str]]:
-    """For each column, the description of each code. The nearest file has the last word."""
+    """Return the description of each code, by column. The nearest file takes precedence."""
     levels: dict[str, dict[str, str]] = {}
     for sidecar in _sidecars(events):
         try:
@@ -27,7 +27,7 @@ def levels_for(events: Path) -> dict[str, dict[str, str]]:
 
 
 def _sidecars(events: Path) -> Iterator[Path]:
-    """From the root down, those that have no part in their name that the events file lacks."""
+    """Yield the events.json files that apply by BIDS's inheritance rule, from the root down."""
     parts = set(events.stem.split("_"))
     folders = events.absolute().parents[:_DEEPEST]
     roots = (i for i, one in enumerate(folders) if (one / "dataset_description.json").is_file())

@@ -27,7 +27,7 @@ _SPLITS = ("train", "training", "dev", "dev_test", "val", "validation", "eval", 
 def load_dataset(
     paths: Sequence[Path | str], read_options: ReadOptions | None = None
 ) -> list[LabelledRecording]:
-    """The labelled recordings in some files and folders, each once.
+    """Load the labelled recordings in some files and folders, each once.
 
     One that cannot be read is an error, and one without labels is left out with a warning.
     """
@@ -40,11 +40,11 @@ def read_dataset(
     strict: bool = False,
     needs_labels: bool = True,
 ) -> Dataset:
-    """The labelled recordings in some files and folders, each once, and what was left out.
+    """Load the labelled recordings in some files and folders, and note what was left out.
 
-    One that cannot be read is skipped, unless `strict`. If that goes for all, or for all in a
-    folder that was given, the cause is probably one, and is raised. Unless it `needs_labels`,
-    every recording is taken, and none has spans.
+    One that cannot be read is skipped, unless `strict`. If all in a given folder fail, they
+    probably share a cause, so the first error is raised. With `needs_labels` off, every recording
+    is taken, and none has spans.
     """
     loader = _Loader(read_options or ReadOptions(), strict, may_be_class=len(paths) > 1)
     for root in map(Path, paths):
@@ -116,10 +116,10 @@ class _Loader:
     def _read(
         self, paths: Sequence[Path], surely: set[Path], classes: dict[Path, str], needs_labels: bool
     ) -> tuple[dict[Path, Labels], list[Skipped]]:
-        """`surely` are known to be meant as recordings."""
+        """Open the files and read their labels. Those in `surely` are known to be recordings."""
         found, skipped = {}, []
         for path in paths:
-            # A table has no annotations, so one with no other labels may be any stray file.
+            # A table has no annotations, so one without a label file or a class is a stray file.
             if path not in surely and path not in classes and suffix_of(path) in TEXT_SUFFIXES:
                 continue
             try:
@@ -143,14 +143,14 @@ class _Loader:
 def _settle(
     found: dict[Path, Labels], classes: dict[Path, str]
 ) -> tuple[dict[Path, list[Span]], dict[Path, list[str]]]:
-    """The spans of each recording that has labels, and the labels that were not understood."""
+    """Decide each recording's spans, and return them with the labels that were not understood."""
     if classes and not all(labels.spans for labels in found.values()):
         return {
             path: [Span(0.0, labels.seconds, classes[path])]
             for path, labels in found.items()
             if path in classes
         }, {}
-    # Where label files list seizures, one that lists none says that there are none.
+    # In a set whose label files list seizures, a file that lists none is seizure-free.
     if any(labels.lists_seizures for labels in found.values()):
         found = {
             path: labels._replace(lists_seizures=True) if labels.may_be_list else labels
@@ -181,7 +181,7 @@ def _say_left_out(root: Path, unlabelled: list[Path], unread: list[Path], is_all
 
 
 def _class_folders(root: Path, paths: Sequence[Path], may_be_class: bool) -> dict[Path, str]:
-    """The class of each file that lies in a folder which is not named after a person or a split."""
+    """Map each file to the class that its folder names. People and splits are no classes."""
     if all(path.stem.casefold() in DRIVER_STATES for path in paths):
         return {path: path.stem.split()[0].casefold() for path in paths}
     nested = {path: path.relative_to(root).parts[0] for path in paths if root in path.parents[1:]}
@@ -213,6 +213,6 @@ def _is_folder(path: Path) -> bool:
 
 
 def _top(root: Path) -> Path:
-    """As much of a path that the user gave as may name a person or a class."""
+    """Return the last parts of a path that the user gave, which may name a person or a class."""
     parts = (root.resolve() if root.name in ("", "..") else root.absolute()).parts
     return Path(*parts[-1 if _is_folder(root) else -2 :])

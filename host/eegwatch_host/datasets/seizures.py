@@ -1,4 +1,4 @@
-"""Seizures out of what was marked: spans, pairs of marks, and onsets that have no end."""
+"""Builds seizures from marks: spans, pairs of start and end, and onsets that have no end."""
 
 import re
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ class Sorted:
 
 
 def sort_out(marks: Sequence[Span], file_name: str) -> Sorted:
-    """`marks` are in order of time."""
+    """Sort marks, given in order of time, into seizures, lone onsets, doubtful ones and others."""
     of_seizures = any(map(names_seizure, [file_name, *{mark.label for mark in marks}]))
     of_seizures |= any(_CLINICAL_ONSET.search(mark.label) for mark in marks)
     found, begun, last_end = Sorted(), list[Span](), None
@@ -59,16 +59,16 @@ def sort_out(marks: Sequence[Span], file_name: str) -> Sorted:
 
 
 def _recording_ends(marks: Sequence[Span]) -> set[str]:
-    """After "EEG start" in the first seconds, "EEG end" closes the recording and no seizure."""
+    """Return the labels that end the recording, as "EEG end" does after an early "EEG start"."""
     first = (one.label for one in marks if one.onset <= _OPENING and not names_seizure(one.label))
     starts = [label for label in first if "start" in label]
     return {label.replace("start", end) for label in starts for end in ("end", "stop")}
 
 
 def _is_further_end(mark: Span, last: Span) -> bool:
-    """The EEG's end after the clinical one, for example. A bare "end" may be anything's."""
+    """Tell whether a mark ends the same seizure again, as the EEG's end after the clinical one."""
     says_whose = names_seizure(mark.label) or len(mark.label.split()) > 1
-    # Another number is another seizure, whose onset is missing.
+    # A label that differs only in its number ends another seizure, whose onset is missing.
     is_new_kind = re.sub(r"\d", "", mark.label) != re.sub(r"\d", "", last.label)
     return says_whose and is_new_kind and mark.onset - last.onset <= _SAME_SEIZURE
 
@@ -79,7 +79,7 @@ def _is_further_onset(mark: Span, begun: Sequence[Span]) -> bool:
 
 
 def _leave_open(found: Sorted, begun: list[Span]) -> None:
-    """An onset may give the seizure's length, but a second or less is only a tick of the pen."""
+    """Record an onset that has no end mark. A duration of over a second is the seizure's length."""
     first = begun[0]
     if first.duration > 1:
         found.seizures.append(first._replace(label=SEIZURE))

@@ -44,7 +44,7 @@ def _read(path: Path, recording: Recording) -> list[Span] | None:
 
 
 def _entries(path: Path) -> dict[str, _Entry]:
-    """A file's name and times hold until the next name: they are not always repeated."""
+    """Parse a list. A file's name and times apply until the next name, and are not repeated."""
     entries: dict[str, _Entry] = defaultdict(_Entry)
     name = ""
     for number, line in enumerate(plain(read_text(path)).casefold().split("\n"), 1):
@@ -69,13 +69,13 @@ def _entries(path: Path) -> dict[str, _Entry]:
 
 
 def _key(name: str) -> str:
-    """The lists have PNO6-1 with a letter O, and PN01 and PN11- for a person's first file."""
+    """Normalise a file's name. The lists have PNO6-1 with a letter O, and PN01 for PN01-1."""
     stem = re.sub(r"\s|\.edf.*", "", name.casefold()).replace("o", "0")
     return re.sub(r"^(pn\d+)(?:[_-](.*))?$", lambda parts: f"{parts[1]}-{parts[2] or 1}", stem)
 
 
 def _time_of_day(where: str, text: str) -> int:
-    """Of two times, the one that is called electric, or else the first."""
+    """Parse a time of day in seconds. Of two, take the one called electric, or else the first."""
     times = sorted(_CLOCK.findall(re.sub(r"\s", "", text)), key=lambda time: not time[3])
     hours, minutes, seconds = map(int, times[0][:3]) if times else (99, 0, 0)
     if hours > 24 or max(minutes, seconds) > 59:
@@ -84,7 +84,7 @@ def _time_of_day(where: str, text: str) -> int:
 
 
 def _first_sample(path: Path, entry: _Entry, recording: Recording) -> int:
-    """The listed start, unless the recording's own fits the other times better."""
+    """Return the listed start, unless the recording's own fits the other times better."""
 
     def fit(zero: int) -> tuple[int, bool]:
         inside = sum((one["start"] - zero) % _DAY < recording.seconds for one in entry.seizures)

@@ -36,18 +36,18 @@ class Span(NamedTuple):
 
 
 def canonical_label(text: str) -> str:
-    """One spelling: "Sleep stage 4" is "N3", "sz_foc_a" is "sz", and others are in lower case."""
+    """Normalise a label: "Sleep stage 4" is "N3", "sz_foc_a" is "sz", others go to lower case."""
     text = " ".join(plain(printable(text)).lower().split()).strip(".")
     return next((label for label, form in _KNOWN.items() if re.fullmatch(form, text)), text)
 
 
 def is_state(label: str) -> bool:
-    """Whether a label in its one spelling is a known class other than a seizure."""
+    """Tell whether a normalised label is a known class other than a seizure."""
     return bool(_STATES.fullmatch(label))
 
 
 def tidy(spans: Sequence[Span]) -> list[Span]:
-    """In order of time and in one spelling, without the epochs that a scorer left unscored."""
+    """Sort spans and normalise their labels. Epochs that a scorer left unscored are dropped."""
     spelt = [span._replace(label=canonical_label(span.label)) for span in spans]
     if any(span.label in ("N1", "N2", "N3") for span in spelt):  # only then is "R" a stage
         spelt = [span._replace(label="REM") if span.label == "r" else span for span in spelt]
@@ -55,7 +55,7 @@ def tidy(spans: Sequence[Span]) -> list[Span]:
 
 
 def joined(spans: Sequence[Span], gap: float = 0.011) -> list[Span]:
-    """With those of one label made one, where no more than `gap` seconds lie between them."""
+    """Merge spans of one label that are no more than `gap` seconds apart."""
     whole: list[Span] = []
     for span in sorted(spans, key=lambda span: (span.label, span.onset)):
         if whole and whole[-1].label == span.label and span.onset - whole[-1].end <= gap:
@@ -67,7 +67,7 @@ def joined(spans: Sequence[Span], gap: float = 0.011) -> list[Span]:
 
 
 def with_background(spans: Sequence[Span], seconds: float) -> list[Span]:
-    """A list of seizures alone says that the rest of the recording has none."""
+    """Fill the time between seizures with background, if only seizures are listed."""
     if any(span.label != SEIZURE for span in spans):
         return list(spans)
     filled, end = list(spans), 0.0

@@ -49,7 +49,7 @@ class Dataset:
     unplaced: int = 0
 
     def warn_if_unplaced(self, channels: Sequence[str] | None) -> None:
-        """Say once what the workers, which show no warnings, would say of each recording."""
+        """Warn once for the whole set of unplaced channels, as workers show no warnings."""
         if self.unplaced and not channels:
             warn(f"In {self.unplaced} of the recordings, {UNPLACED}")
 

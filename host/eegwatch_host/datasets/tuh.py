@@ -24,7 +24,7 @@ _SETTING = re.compile(r"(?!label\b)[\w\[\]]+\s*=")
 
 
 def _read(path: Path, recording: Recording) -> list[Span]:
-    """A seizure has a row for each channel and for each kind that it turns into, but is one."""
+    """Read the seizures, merging the rows that one has for each channel and each of its kinds."""
     return joined([span for span in tidy(list(_rows(path))) if span.label != BACKGROUND])
 
 
@@ -52,7 +52,7 @@ def _rows(path: Path) -> Iterator[Span]:
 
 
 def _is_one(path: Path) -> bool:
-    """A .csv with a recording's name may as well be an export of its signal."""
+    """Tell a label file from an export of the signal, which may also be NAME.csv."""
     if path.suffix.casefold() != ".csv":
         return True
     with path.open("rb") as file:

@@ -9,10 +9,10 @@ _SEIZURE = re.compile(
     r"\b(?:szs?|seiz\w*|siez\w*|se?i?zure?s?|ictal|convuls\w*|gtcs?|fbtcs?|tonic clonic|"
     r"status epilepticus)\b"
 )
-#: Kinds, and other languages. Such a word is reported, but is no seizure by itself.
+#: Kinds of seizure, and words in other languages. They are reported, but not counted.
 _LOOKALIKE = re.compile(
     r"seiz|sz\b|\bsz|\b(?:absences?|tonic|clonic|atonic|myoclon\w*|spasms?|fits?|aura|epileptic|"
-    r"fias\b|cris[ie]s?|anfall|aanval|eec|ueo|onset$|offset$)"
+    r"fias\b|cris[ie]s?|anfall|aanval|eec|ueo|onset$|offset$)|[発发發]作|приступ"
 )
 _SEIZURE_FREE = re.compile(
     r"(?:no|non|not|without|pre|post|inter|peri) ?(?:ictal|sz|seiz\w*)|(?:sz|seizure) free"
@@ -43,7 +43,10 @@ class Meaning(Enum):
 
 
 def meaning_of(label: str, lasts: bool = True, of_seizures: bool = False) -> Meaning:
-    """`lasts`: it has a duration. `of_seizures`: a bare "onset" can only be a seizure's."""
+    """Decide what a label says about seizures.
+
+    `lasts` says that it has a duration, and `of_seizures` that a bare "onset" must be a seizure's.
+    """
     if canonical_label(label) == SEIZURE:
         return Meaning.SEIZURE
     words = _words(label)

@@ -1,1 +1,1 @@
-"""From recordings to a model, whatever the recipe: examples, folds, fitting and export."""
+"""The steps that every recipe shares: examples, folds, fitting and export."""

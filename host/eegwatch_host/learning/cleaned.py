@@ -1,4 +1,4 @@
-"""A playback's signal as the monitor cleans it, and the rows of many windows of it at once."""
+"""Cleans a playback as the monitor does, and computes the features of many windows at once."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

@@ -37,7 +37,7 @@ def _ica_shape(operator: Any) -> None:
 
 
 def _ica_graph(scope: Any, operator: Any, container: Any) -> None:
-    """Once it is fitted, FastICA is an affine map. skl2onnx has no converter for it."""
+    """Convert a fitted FastICA as the affine map that it is. skl2onnx has no converter for it."""
     ica, given = operator.raw_operator, operator.inputs[0]
     dtype, version = guess_numpy_type(given.type), container.target_opset
     centred = OnnxSub(given, ica.mean_.astype(dtype), op_version=version)

@@ -1,4 +1,4 @@
-"""Which recordings are played as one: for the driver's alarm, those that share a baseline."""
+"""Groups recordings into playbacks. For the driver's alarm, those of one share a baseline."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager

@@ -14,7 +14,7 @@ _BATCH = 1024
 
 
 def sketch(blocks: Sequence[SampleBlock]) -> Floats:
-    """(inputs, points): each input's changes between evenly spread samples, at unit length."""
+    """Summarise each input by its changes between evenly spread samples, scaled to unit length."""
     places = np.linspace(0, blocks[-1].stop - 1, _POINTS + 1).astype(int)
     picked = [
         block.counts[:, places[(places >= block.start) & (places < block.stop)] - block.start]
@@ -30,7 +30,7 @@ def sketch(blocks: Sequence[SampleBlock]) -> Floats:
 
 
 def originals(sketches: Sequence[Floats]) -> Indices:
-    """A number for each recording, the same for those that share a channel's signal."""
+    """Number the recordings, with one number for all that share a channel's signal."""
     owners = np.repeat(np.arange(len(sketches)), [len(one) for one in sketches])
     every = np.concatenate(sketches)
     pairs = [
@@ -41,7 +41,7 @@ def originals(sketches: Sequence[Floats]) -> Indices:
 
 
 def sides(original: Indices, people: Sequence[str | None]) -> Indices:
-    """A number for each recording, the same for those of one person and for their copies."""
+    """Number the recordings, with one number for all of one person and for their copies."""
     first: dict[int | str, int] = {}
     pairs = [
         (index, first.setdefault(key, index))
@@ -53,7 +53,7 @@ def sides(original: Indices, people: Sequence[str | None]) -> Indices:
 
 
 def _linked(count: int, pairs: Indices) -> Indices:
-    """A number for each of `count` things, the same for all that a chain of pairs joins."""
+    """Number the connected components of `count` nodes that `pairs` link."""
     links = scipy.sparse.coo_array(
         (np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(count, count)
     )

@@ -1,5 +1,6 @@
-"""Work on every recording of a data set, which may take days: it shows its progress, skips what
-cannot be read, goes on after a kill, and can run on a cluster.
+"""Runs a task on every recording of a data set, which may take days.
+
+It shows progress, skips what cannot be read, resumes after a kill, and can use a cluster.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -40,7 +41,7 @@ _CURRENT: ContextVar[DatasetRun | None] = ContextVar("dataset_run", default=None
 
 @contextmanager
 def dataset_run(options: Options, say: Callable[[str], None] | None = None) -> Iterator[DatasetRun]:
-    """Governs each `for_recordings` inside it. Outside one, nothing is skipped or kept."""
+    """Turn on skipping, resuming and progress for each `for_recordings` inside the block."""
     journal = Journal()
     with _cluster(options.cluster) as cluster:
         current = DatasetRun(options.strict, journal, cluster, say)
@@ -60,9 +61,10 @@ def for_recordings(
     jobs: int,
     skippable: _Errors = (InputError, OSError),
 ) -> dict[int, _Result]:
-    """Results by the index of their call, in order. `reads` has each call's recordings.
+    """Run `task` for each call, and return the results by the call's index.
 
-    If every call fails, the cause is probably one, and is raised.
+    `reads` has each call's recordings. If every call fails, they probably share a cause, so the
+    first error is raised.
     """
     current = _CURRENT.get() or DatasetRun()
     journal, skippable = current.journal, () if current.strict else skippable

@@ -33,8 +33,8 @@ class Examples:
     inputs: Inputs
     rows: Floats  # (windows, channels, columns); a recording with fewer channels is padded
     usable: Mask  # (windows, channels)
-    label: Indices  # its class
-    t: Floats  # where it ends in its recording
+    label: Indices  # the index of its class
+    t: Floats  # where it ends in its recording, in seconds
     recording: Indices
     original: Indices  # the same for copies of a recording
     group: Indices  # the same for a person's recordings and all their copies
@@ -147,7 +147,7 @@ def _check_coverage(
 
 def _padded(array: np.ndarray, channels: int) -> np.ndarray:
     missing = channels - array.shape[1]
-    return np.pad(array, [(0, missing * (axis == 1)) for axis in range(array.ndim)])
+    return np.pad(array, [(0, missing if axis == 1 else 0) for axis in range(array.ndim)])
 
 
 def _copies(

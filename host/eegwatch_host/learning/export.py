@@ -31,11 +31,11 @@ class NotConvertibleError(ExportError, InputError):
 
 
 def export(estimator: Any, recipe: Recipe, provenance: Mapping[str, Any], rows: Floats) -> bytes:
-    """A sealed model that gives the estimator's probabilities on `rows`, or an `ExportError`.
+    """Make a sealed model that agrees with the estimator on `rows`, or raise an `ExportError`.
 
-    The estimator's classes must sort in the order of the recipe's, as 0, 1, 2... do.
-    The same arguments give the same bytes. Boosted trees run in float32, so they agree only if
-    they were fitted, with no step before them, on rows that were rounded to float32.
+    The estimator's classes must sort in the order of the recipe's, as 0, 1, 2... do. The same
+    arguments give the same bytes. Boosted trees run in float32, so they agree only if they were
+    fitted, with no step before them, on rows that were rounded to float32.
     """
     expected = np.asarray(estimator.predict_proba(rows), np.float64)
     try:
@@ -66,8 +66,9 @@ def export(estimator: Any, recipe: Recipe, provenance: Mapping[str, Any], rows: 
 
 
 def to_graph(estimator: Any, rows: Floats) -> "onnx.ModelProto":
-    """The graph that its own `to_onnx(rows)` makes, as for an ensemble. Or else skl2onnx's: in
-    double precision, unless onnxruntime lacks that for the estimator.
+    """Convert an estimator, by its own `to_onnx(rows)` or else by skl2onnx.
+
+    skl2onnx's graph is in double precision, unless it or onnxruntime lacks that for the estimator.
     """
     if hasattr(estimator, "to_onnx"):
         own: onnx.ModelProto = estimator.to_onnx(rows)

@@ -1,4 +1,4 @@
-"""Fits any recipe. All that is learnt or tuned, thresholds too, comes from the training side."""
+"""Fits any recipe. All that is learnt or tuned, thresholds too, comes from the training set."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -13,13 +13,16 @@ from eegwatch_host.parallel.processes import run_all
 
 
 class TooLittleError(DatasetError):
-    """The training side lacks a class."""
+    """The training set lacks a class."""
 
 
 def fit_each(
     recipe: TrainingRecipe[E], examples: E, trainings: Sequence[Indices], seed: int, jobs: int
 ) -> list[Fitted]:
-    """A model with its thresholds for each training side. A fit that several need is made once."""
+    """Fit a model with its thresholds to each training set.
+
+    A fit that several need is made once.
+    """
     calls = [(examples, among, seed, None) for among in trainings]
     fits = run_all("Fits", recipe.learn, calls, jobs)
     inner = [recipe.threshold_folds(examples, among, seed) for among in trainings]
@@ -50,7 +53,7 @@ def fit_each(
 
 
 def model_file(fitted: Fitted, examples: E, seed: int, notes: Mapping[str, Any]) -> bytes:
-    """The bytes of a model that says where it came from."""
+    """Export a fitted model with its provenance, and return the file's bytes."""
     recordings = examples.recordings
     provenance = {
         "eegwatch": __version__,

@@ -1,4 +1,4 @@
-"""Folds that keep what is alike on one side: people if it can, else recordings, else time."""
+"""Cross-validation folds without leakage: by person if possible, else by recording or time."""
 
 import warnings
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ class Scheme(StrEnum):
 
 
 class Fold(NamedTuple):
-    """Which examples, be they windows or playbacks, are on each side."""
+    """The indices of the examples, windows or playbacks, to train on and to test."""
 
     train: Indices
     test: Indices
@@ -31,7 +31,7 @@ class Fold(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Split:
-    """Every training side holds every class, and no example is tested twice."""
+    """Every training set holds every class, and no example is tested twice."""
 
     schemes: tuple[Scheme, ...]  # within person, people may need different ones
     folds: list[Fold]
@@ -39,21 +39,21 @@ class Split:
 
 
 def folds_of(sides: Indices, among: Indices) -> list[Fold]:
-    """A fold that tests each side, given the side of each of `among`. None tests side -1."""
+    """Make the folds, given the fold that tests each of `among`. Those with -1 are never tested."""
     return [
         Fold(among[sides != side], among[sides == side]) for side in np.unique(sides[sides >= 0])
     ]
 
 
 def deal(groups: Sequence[str | None], positive: Sequence[bool], folds: int) -> dict[str, int]:
-    """A side for each group, in turn. Those with the rare class go first, so that they spread."""
+    """Deal groups to folds in turn. Those with the rare class go first, so that they spread."""
     rare = {group for group, has_it in zip(groups, positive, strict=True) if has_it}
     order = sorted(filter(None, set(groups)), key=lambda group: (group not in rare, group))
     return {group: number % folds for number, group in enumerate(order)}
 
 
 def split(examples: Examples, among: Indices, folds: int, seed: int) -> Split | None:
-    """The strictest split that some windows allow, if any."""
+    """Split by person if the windows allow it, else by recording, else by time, if at all."""
     if _has_ids(examples, among) and (found := _by(examples.group, examples, among, folds, seed)):
         return Split((Scheme.PERSON,), found)
     if found := _by(examples.original, examples, among, folds, seed):
@@ -64,7 +64,7 @@ def split(examples: Examples, among: Indices, folds: int, seed: int) -> Split | 
 
 
 def split_across(examples: Examples, folds: int, seed: int) -> Split:
-    """By person if there are several. Their ids are never set aside to make a split possible."""
+    """Split all the examples. If there are several people, it is by person or an error."""
     found = split(examples, examples.every, folds, seed)
     if _has_ids(examples, examples.every) and (found is None or Scheme.PERSON not in found.schemes):
         groups = _groups_of_each_class(examples.group, examples, examples.every)
@@ -79,7 +79,7 @@ def split_across(examples: Examples, folds: int, seed: int) -> Split:
 
 
 def split_within(examples: Examples, folds: int, seed: int) -> Split:
-    """Each person's own folds. Recordings with no id count as one person's."""
+    """Make folds within each person. Recordings with no id count as one person's."""
     people = examples.people
     unnamed = np.setdiff1d(examples.every, np.concatenate([examples.every[:0], *people.values()]))
     if len(unnamed):
@@ -95,7 +95,7 @@ def split_within(examples: Examples, folds: int, seed: int) -> Split:
 
 
 def _has_ids(examples: Examples, among: Indices) -> bool:
-    """Whether the windows are known to be from more than one person."""
+    """Tell whether the windows are known to be from more than one person."""
     return len({examples.recordings[i].person for i in np.unique(examples.recording[among])}) > 1
 
 
@@ -110,7 +110,7 @@ def _by(groups: Indices, examples: Examples, among: Indices, folds: int, seed: i
 
         shuffled = np.random.default_rng(seed).permutation(len(numbers))[member]
         sides = np.empty_like(member)
-        with warnings.catch_warnings(action="ignore"):  # of a class with fewer windows than folds
+        with warnings.catch_warnings(action="ignore"):  # a class with few windows warns
             for side, (_, test) in enumerate(
                 StratifiedGroupKFold(folds).split(label, label, shuffled)
             ):
@@ -123,10 +123,10 @@ def _by(groups: Indices, examples: Examples, among: Indices, folds: int, seed: i
 
 
 def _by_time(examples: Examples, among: Indices, folds: int) -> list[Fold]:
-    """Fold i tests the i-th stretch of each class."""
+    """Split by blocks of time: fold i tests the i-th stretch of each class."""
     steps = examples.extraction
     apart = steps.window + (steps.smoothing - 1) * steps.hop + GAP
-    # One clock on which recordings lie far apart, and copies on top of each other.
+    # Put all windows on one time axis, with recordings far apart and copies at the same place.
     clock = examples.original * (examples.t.max() + 2 * apart) + examples.t
     ordered = among[np.argsort(clock[among], kind="stable")]
     blocks = [

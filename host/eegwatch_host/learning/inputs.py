@@ -42,7 +42,10 @@ class Inputs:
         channels: tuple[str, ...] | None = None,
         eog: str | None = None,
     ) -> Self:
-        """One channel is never tied, so that its model serves any montage."""
+        """Choose a method's inputs.
+
+        A model of one channel is never tied, so it serves any montage.
+        """
         first = _reopen(recordings[0])
         if channels is None and method.channels and all(map(first.has, method.channels)):
             channels = method.channels
@@ -65,6 +68,6 @@ class Inputs:
 
 
 def _reopen(recording: LabelledRecording) -> Recording:
-    """What is odd about a file was said when the data set was loaded."""
+    """Open a recording without its warnings, which were shown when the data set was loaded."""
     with warnings.catch_warnings(action="ignore", category=EegwatchWarning):
         return recording.open()

@@ -16,7 +16,7 @@ from eegwatch_host.learning import duplicates
 from eegwatch_host.learning.folds import Fold, Scheme, deal, folds_of
 from eegwatch_host.learning.playback import Playback, excerpt
 
-_COMPARED = Span(0, 60, "")  # of each recording, to find its copies
+_COMPARED = Span(0, 60, "")  # the part of each recording that is compared to find copies
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +36,9 @@ class PlaybackExamples:
 
     playbacks: list[Playback]
     measurements: list[Measurement]
-    groups: list[str | None]  # what stays on one side; None is never held out
+    groups: list[str | None]  # a group is never split between folds; None is never held out
     scheme: Scheme  # what a group is
-    sides: dict[str, int]  # of each group
+    sides: dict[str, int]  # the fold that tests each group
 
     @classmethod
     def of(cls, playbacks: list[Playback], measurements: list[Measurement], folds: int) -> Self:
@@ -60,9 +60,9 @@ class PlaybackExamples:
 
 
 def group_playbacks(playbacks: Sequence[Playback]) -> tuple[list[str | None], Scheme]:
-    """A name for each playback's group: a person's stay together, and so do copies.
+    """Name each playback's group, so that a person's playbacks and their copies share a fold.
 
-    Recordings with no id may be anyone's, so among named people they get None: never held out.
+    Recordings with no id may be anyone's. Among named people they get None, and are never held out.
     """
     if not playbacks:
         return [], Scheme.RECORDING
@@ -89,7 +89,7 @@ def usable_rows(table: RowTable) -> Floats:
 def draw(
     measurements: Sequence[Measurement], kind: str, count: int, random: np.random.Generator
 ) -> Floats:
-    """So many rows of one kind at random, or none if there are none."""
+    """Draw `count` rows of one kind at random, or none if there are none."""
     rows = np.concatenate([measurement.rows[kind] for measurement in measurements])
     return np.asarray(rows[random.integers(len(rows), size=count)] if len(rows) else rows)
 
@@ -100,7 +100,7 @@ def stack(negative: Sequence[Floats], positive: Sequence[Floats]) -> tuple[Float
 
 
 def pooled_odds(estimator: Any, kind: AlarmKind, table: RowTable) -> Floats:
-    """For each window, what the monitor would compare with the threshold."""
+    """Compute, for each window, what the monitor would compare with the threshold."""
     voted = table.usable.any(axis=1)
     odds = np.zeros(table.usable.shape)
     if voted.any():

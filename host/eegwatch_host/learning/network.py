@@ -1,4 +1,4 @@
-"""A small feed-forward net that learns from bags of rows.
+"""A small feed-forward net for multiple-instance learning.
 
 A seizure's label says only that some of the channels show it. scikit-learn's nets need a label for
 each row, and a framework would be larger than all the rest that the host installs.
@@ -16,7 +16,7 @@ _MOMENTA = (0.9, 0.99)
 
 
 def new_layers(widths: Sequence[int], random: np.random.Generator) -> list[Float32]:
-    """Weights and biases in turn, for layers of these widths and one output."""
+    """Initialise weights and biases, in turn, for layers of these widths and one output."""
     layers = []
     for inputs, outputs in pairwise([*widths, 1]):
         spread = np.sqrt(2 / inputs) * (0.1 if outputs == 1 else 1)
@@ -25,9 +25,9 @@ def new_layers(widths: Sequence[int], random: np.random.Generator) -> list[Float
 
 
 def forward(layers: Sequence[Float32], rows: Float32) -> list[Float32]:
-    """The rows, each rectified hidden layer, and a column of log-odds.
+    """Run the net, and return the rows, each hidden layer's output and a column of log-odds.
 
-    Layers with one more leading axis are as many nets, side by side.
+    Layers with one more leading axis are several nets, which run side by side.
     """
     trace = [rows]
     for number in range(0, len(layers), 2):
@@ -39,7 +39,7 @@ def forward(layers: Sequence[Float32], rows: Float32) -> list[Float32]:
 def gradients(
     layers: Sequence[Float32], trace: Sequence[Float32], loss_gradient: Float32
 ) -> list[Float32]:
-    """Of each of `layers`, given the loss's gradient at each row's log-odds."""
+    """Backpropagate the loss's gradient at each row's log-odds, and return each layer's."""
     found: list[Float32] = []
     back = loss_gradient[:, None]
     for number, given in reversed(list(enumerate(trace[:-1]))):
@@ -50,7 +50,7 @@ def gradients(
 
 
 class Adam:
-    """With weight decay, and a learning rate that rises and then falls to nothing."""
+    """The Adam optimiser with weight decay, and a learning rate that rises and falls to zero."""
 
     def __init__(self, layers: Sequence[Float32], steps: int, rate: float, decay: float) -> None:
         self._layers = layers
@@ -68,7 +68,7 @@ class Adam:
         for layer, mean, square, slope in zip(
             self._layers, self._means, self._squares, slopes, strict=True
         ):
-            slope = slope + 1e-12  # or a dead unit's moments would sink to slow, denormal numbers
+            slope = slope + 1e-12  # keeps a dead unit's moments out of slow denormal numbers
             mean += (1 - fast) * (slope - mean)
             square += (1 - slow) * (slope * slope - square)
             layer *= 1 - rate * self._decay

@@ -60,7 +60,7 @@ class Playback:
                 start += block.length
 
     def baseline_spans(self) -> list[Span]:
-        """Its first two minutes that are labelled alert, or as much as there is."""
+        """Return the first two minutes that are labelled alert, or as much as there is."""
         found, wanted = [], float(calibration.SECONDS)
         for span in self.spans:
             if span.label.casefold() in ALERT and wanted > 0 and span.duration > 0:
@@ -86,7 +86,7 @@ class Playback:
 
 
 def excerpt(blocks: Iterator[SampleBlock], span: Span) -> SampleBlock:
-    """The samples of one span, from sample 0. It reads no further than it must."""
+    """Cut out the samples of one span, numbered from 0. It reads no further than it must."""
     begin, end = (round(seconds * RATE) for seconds in (span.onset, span.onset + span.duration))
     pieces = []
     for block in blocks:

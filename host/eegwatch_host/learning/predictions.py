@@ -1,4 +1,4 @@
-"""Puts labelled windows to a model, and pools its answers as the monitor does."""
+"""Runs a model on labelled windows, and pools the channels' scores as the monitor does."""
 
 from collections.abc import Callable
 
@@ -19,7 +19,7 @@ _BATCH = 256  # windows
 
 
 def model_rows(recipe: Recipe, examples: Examples, windows: Indices) -> tuple[Floats, Mask]:
-    """What a model is given for some windows, and (windows, votes): whose each row is."""
+    """Return the model's rows for some windows, and a (windows, votes) mask of their places."""
     if recipe.channels is None:
         return examples.rows[windows][examples.usable[windows]], examples.usable[windows]
     tied = [(examples.inputs.channels or ()).index(name) for name in recipe.channels]
@@ -34,7 +34,7 @@ def score_windows(
     windows: Indices,
     level: Sensitivity = Sensitivity.NORMAL,
 ) -> Floats:
-    """(windows, classes), pooled as the monitor pools. The highest is the model's answer."""
+    """Return probabilities as (windows, classes), pooled over channels as the monitor pools."""
     return _pooled(recipe, *votes_of(predict, recipe, examples, windows), level)
 
 
@@ -64,7 +64,7 @@ def _pooled(recipe: Recipe, votes: Floats, voting: Mask, level: Sensitivity) -> 
 def votes_of(
     predict: Predictor, recipe: Recipe, examples: Examples, windows: Indices
 ) -> tuple[Floats, Mask]:
-    """(windows, votes, classes), zero where a channel has no vote, and which have one."""
+    """Return probabilities as (windows, votes, classes), and a mask of the votes that were cast."""
     votes, voting = [], []
     for start in range(0, len(windows), _BATCH):
         rows, cast = model_rows(recipe, examples, windows[start : start + _BATCH])

@@ -1,4 +1,4 @@
-"""How far a run is, and the time left: a bar on a terminal, and else lines for a log."""
+"""Shows progress and the time left: as a bar on a terminal, or else as lines for a log."""
 
 import math
 import time
@@ -12,7 +12,7 @@ _WORTH_LINES = 600.0  # seconds of signal
 
 
 class Progress:
-    """The time left goes by hours of signal, as recordings differ much in length."""
+    """Estimates the time left from hours of signal, as recordings differ much in length."""
 
     def __init__(
         self,

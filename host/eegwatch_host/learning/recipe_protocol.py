@@ -1,4 +1,4 @@
-"""The one form of a recipe: the steps that `fitting` and `scoring` walk for each of them."""
+"""The protocol that every recipe implements: the steps that `fitting` and `scoring` call."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -39,15 +39,18 @@ class TrainingRecipe(Protocol[E]):
     def gather(self, recordings: Sequence[LabelledRecording], options: Options) -> E: ...
 
     def split(self, examples: E, options: Options) -> Split:
-        """The folds that validate it."""
+        """Make the folds that validate the recipe."""
 
     def learn(self, examples: E, among: Indices, seed: int, settings: Settings | None) -> Fitted:
-        """Given `settings`, it tunes none. It raises `TooLittleError` if a class is missing."""
+        """Fit a model, tuning its settings unless they are given.
+
+        A missing class raises `TooLittleError`.
+        """
 
     def threshold_folds(self, examples: E, among: Indices, seed: int) -> list[Fold]:
-        """The folds inside `among` whose scores place an alarm's thresholds."""
+        """Make the folds inside `among` whose scores set an alarm's thresholds."""
 
     def alarm_rule(
         self, examples: E, held_out: Sequence[tuple[Fitted, Indices]]
     ) -> model.AlarmRule | None:
-        """From the test side of each of those, with a model that did not learn from it."""
+        """Set thresholds from those folds, each scored by a model that did not learn from it."""

@@ -24,18 +24,18 @@ def labelled(spans: Sequence[Span], labels: Collection[str]) -> list[Span]:
 
 
 def is_drive(spans: Sequence[Span]) -> bool:
-    """Whether these are the labels of a drive: presses, or none, as the driver never pressed."""
+    """Tell whether these are a drive's labels: presses, or none if the driver never pressed."""
     return not spans or bool(labelled(spans, PRESSES))
 
 
 def near_presses(spans: Sequence[Span]) -> list[Span]:
-    """The time in which a driver cannot be taken for alert."""
+    """Return the spans around presses, in which a driver cannot be taken for alert."""
     presses = [span._replace(duration=0.0) for span in labelled(spans, PRESSES)]
     return widened(presses, _NEAR_A_PRESS, _NEAR_A_PRESS)
 
 
 def merged(spans: Sequence[Span]) -> list[Span]:
-    """Spans that touch or overlap as one, under the first one's label."""
+    """Merge spans that touch or overlap, under the first one's label."""
     found: list[Span] = []
     for span in sorted(spans):
         if found and span.onset <= found[-1].onset + found[-1].duration + SLACK:
@@ -47,7 +47,7 @@ def merged(spans: Sequence[Span]) -> list[Span]:
 
 
 def within(t: Floats, spans: Sequence[Span], window: float = 0.0) -> Mask:
-    """Which of the windows that end at `t` lie wholly inside the spans."""
+    """Tell which of the windows that end at `t` lie wholly inside the spans."""
     inside = np.zeros(len(t), bool)
     for onset, duration, _ in merged(spans):
         inside |= (t - window >= onset - SLACK) & (t <= onset + duration + SLACK)

@@ -18,7 +18,7 @@ from eegwatch_host.learning.spans import SLACK, merged, within
 
 NO_CLASS = -1
 _DROWSY = r"N1|N2|(?:drowsy|drowsiness|fatigued?|tired|sleepy)(?:[ _-]state)?"
-#: Labels that make a model an alarm unasked.
+#: Labels that make a model an alarm without --alarm.
 _ALARMS = {AlarmKind.SEIZURE: SEIZURE, AlarmKind.DROWSINESS: _DROWSY}
 #: Labels that are taken for the alarm's class once the user has asked for an alarm.
 _SUGGESTIVE = {**_ALARMS, AlarmKind.SEIZURE: rf"{SEIZURE}|ictal|s|e"}
@@ -38,7 +38,7 @@ class Target:
         classes: str | None = None,
         alarm: str | None = None,
     ) -> Self:
-        """From `--classes` and `--alarm`, which is `none` or `KIND[=CLASS]`."""
+        """Build the target from `--classes` and `--alarm`, which is `none` or `KIND[=CLASS]`."""
         labels = labels_of(recordings)
         chosen = Classes.parse(classes, labels) if classes else _default_classes(labels)
         if len(chosen.groups) < 2:
@@ -60,7 +60,7 @@ class Target:
     def of_model(
         cls, recipe: Recipe, recordings: Sequence[LabelledRecording], classes: str | None
     ) -> Self:
-        """The data's classes, in the order of a finished model's."""
+        """Match the data's classes to those of a finished model, in the model's order."""
         advice = (
             f"The model's classes are {', '.join(recipe.classes)}. "
             "Give --classes with the data's class for each, in that order."
@@ -76,11 +76,11 @@ class Target:
         return cls(chosen, recipe.classes.index(recipe.alarm.label), recipe.alarm.kind)
 
     def among(self, recordings: Sequence[LabelledRecording]) -> list[LabelledRecording]:
-        """Those that hold any of the classes."""
+        """Return the recordings that hold any of the classes."""
         return [one for one in recordings if any(self.classes.of(span.label) for span in one.spans)]
 
     def label_windows(self, spans: Sequence[Span], ends: Floats, seconds: float) -> Indices:
-        """The class of each window, or `NO_CLASS` unless it lies in that class and no other."""
+        """Return each window's class, or `NO_CLASS` unless it lies in one class and no other."""
         inside, touches = np.zeros((2, len(self.classes.groups), len(ends)), bool)
         for row, group in enumerate(self.classes.groups):
             own = [span for span in spans if span.label in group]
@@ -99,7 +99,7 @@ def labels_of(recordings: Sequence[LabelledRecording]) -> set[str]:
 
 
 def positive_class(classes: Classes) -> int:
-    """The class that sounds like a seizure or drowsiness, or else the last."""
+    """Return the class whose name suggests a seizure or drowsiness, or else the last."""
     found = [_named(classes, pattern) for pattern in _SUGGESTIVE.values()]
     return next((index for index in found if index is not None), len(classes.groups) - 1)
 
@@ -148,7 +148,7 @@ def _asked_alarm(alarm: str, classes: Classes) -> tuple[int, AlarmKind]:
 
 
 def _named(classes: Classes, pattern: str) -> int | None:
-    """The one class whose labels all fit the pattern."""
+    """Return the index of the one class whose labels all fit the pattern."""
     fitting = [
         index
         for index, group in enumerate(classes.groups)

@@ -1,4 +1,8 @@
-"""The released calls whose shape has changed, in terms of today's."""
+"""Implements the released calls whose shape has changed, in terms of today's.
+
+Importing this module adds released attribute names to a few of today's classes. Only the old
+import paths load it, and no other module may patch a class.
+"""
 
 import functools
 import inspect
@@ -43,7 +47,7 @@ _Levels = Mapping[AlarmKind, Sensitivity]
 
 
 def _renamed(function: Callable[..., Any], old: str, new: str) -> Any:
-    """The function, taking its parameter `new` by the name `old` too."""
+    """Wrap a function so that it takes its parameter `new` by the name `old` too."""
 
     @functools.wraps(function)
     def call(*arguments: Any, **named: Any) -> Any:
@@ -58,7 +62,7 @@ def _renamed(function: Callable[..., Any], old: str, new: str) -> Any:
 
 
 def _extend(cls: type, **members: Any) -> None:
-    """Today's code makes the instances, so today's classes must answer to the old names."""
+    """Add released names to one of today's classes, since today's code makes the instances."""
     for name, member in members.items():
         setattr(cls, name, member)
 

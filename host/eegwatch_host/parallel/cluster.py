@@ -17,11 +17,11 @@ _WORKER_SECONDS = 120
 
 class _Backend(DaskDistributedBackend):  # type: ignore[misc]
     def effective_n_jobs(self, n_jobs: int) -> int:
-        """At one, joblib would quietly do the work on this machine."""
+        """Report at least two workers. With one, joblib would do the work on this machine."""
         return max(int(super().effective_n_jobs(n_jobs)), 2)
 
     def submit(self, func: Any, callback: Any = None) -> Any:
-        """joblib would wait for ever for a task that Dask has given up."""
+        """Submit a task and report its failure, or joblib would wait for it for ever."""
 
         def report(done: Future[Any]) -> None:
             if error := done.exception():
@@ -34,7 +34,7 @@ class _Backend(DaskDistributedBackend):  # type: ignore[misc]
 
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
-    """The back end for a scheduler whose workers run this version of eegwatch."""
+    """Connect to a scheduler whose workers run this version of eegwatch, and yield its back end."""
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -1,4 +1,4 @@
-"""Independent tasks on several processes, or on a Dask cluster."""
+"""Runs independent calls of one function through joblib, on local processes or on a cluster."""
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -18,7 +18,7 @@ _Result = TypeVar("_Result")
 def run_all(
     what: str, task: Callable[..., _Result], calls: Sequence[tuple[Any, ...]], jobs: int
 ) -> list[_Result]:
-    """The result of `task` for each tuple of arguments, in order. `jobs` of -1 uses every core."""
+    """Return `task`'s result for each tuple of arguments, in order. `jobs=-1` uses every core."""
     results = as_finished(task, calls, jobs)
     done = dict(tqdm(results, what, len(calls), leave=False, disable=None))
     return [done[index] for index in range(len(calls))]
@@ -27,8 +27,8 @@ def run_all(
 def as_finished(
     task: Callable[..., _Result], calls: Sequence[tuple[Any, ...]], jobs: int, cluster: Any = None
 ) -> Iterator[tuple[int, _Result]]:
-    """Each result with the index of its call. `cluster` is a back end from `cluster.connected`."""
-    # With no arguments to see, joblib sends none ahead to a Dask worker, to be lost if that dies.
+    """Yield each result with its call's index. `cluster` is a back end from `cluster.connected`."""
+    # Bind the arguments here. joblib would scatter them to a Dask worker, and lose them with it.
     work = [joblib.delayed(partial(_quietly, i, task, one))() for i, one in enumerate(calls)]
     backend = joblib.parallel_config(cluster) if cluster else nullcontext()
     jobs = -1 if cluster else jobs if len(calls) > 1 else 1
@@ -45,6 +45,6 @@ def as_finished(
 def _quietly(
     index: int, task: Callable[..., _Result], arguments: tuple[Any, ...]
 ) -> tuple[int, _Result]:
-    # What is wrong with a file was said when the data set was loaded.
+    # Each file's warnings were shown when the data set was loaded.
     with warnings.catch_warnings(action="ignore", category=EegwatchWarning):
         return index, task(*arguments)

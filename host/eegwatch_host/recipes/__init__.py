@@ -1,5 +1,7 @@
-"""What to learn. A recipe made of the usual parts is a line in `methods`, or a user's TOML file.
-Any other is a module here, in the form of `TrainingRecipe`, and a line below.
+"""Recipes say what to learn.
+
+One made of the usual parts is a line in `methods`, or a user's TOML file. Any other is a module
+here that implements `TrainingRecipe`, and a line in `CODED`.
 """
 
 import importlib
@@ -13,7 +15,7 @@ from eegwatch_host.recipes.methods import METHODS
 if TYPE_CHECKING:
     from eegwatch_host.learning.recipe_protocol import TrainingRecipe
 
-#: By name: its class, and what `--help` says, which must not need the extras that it imports.
+#: Each recipe's class and summary, as text, so that `--help` imports no extra.
 CODED = {
     "bedside": (
         "bedside.BedsideRecipe",
@@ -29,7 +31,7 @@ def summaries() -> dict[str, str]:
 
 
 def find_recipe(name: str) -> "TrainingRecipe[Any]":
-    """A named recipe, or the one in a TOML file."""
+    """Return the recipe of that name, or read the one in a TOML file."""
     from eegwatch_host.recipes.classifier import WindowClassifier
     from eegwatch_host.recipes.method_file import read_method
 

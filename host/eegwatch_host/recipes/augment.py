@@ -1,4 +1,4 @@
-"""More kinds of real EEG from the little there is. Nothing here comes from the simulator."""
+"""Augments real EEG with other speeds and with muscle. Nothing here comes from the simulator."""
 
 from dataclasses import replace
 from functools import cache
@@ -20,13 +20,15 @@ _CHEWS_A_SECOND = (0.8, 2.0)
 
 
 def sped_up(block: SampleBlock, speed: float) -> SampleBlock:
-    """The same waves at another frequency."""
+    """Play the signal faster or slower, which shifts all its frequencies."""
     return SampleBlock.intact(0, to_counts(resample(to_microvolts(block.counts), RATE * speed)))
 
 
 def with_muscle(block: SampleBlock, random: np.random.Generator) -> SampleBlock:
-    """Chewing and clenching: the recording's own fast activity, which is mostly muscle, added
-    back in large bursts, with the slow sway that a moving jaw gives the electrodes.
+    """Add chewing and clenching.
+
+    The recording's own fast activity, which is mostly muscle, is added back in large bursts, with
+    the slow sway that a moving jaw gives the electrodes.
     """
     microvolts = to_microvolts(block.counts)
     muscle = filtered(_MUSCLE, filtered(_EEG, microvolts - microvolts[:, :1]))
@@ -47,7 +49,7 @@ def _sections(design: FilterDesign) -> Floats:
 
 
 def _bursts(length: int, random: np.random.Generator) -> Floats:
-    """An envelope in µV rms: runs of eight chews, and single clenches of one to four seconds."""
+    """Draw an envelope in µV rms: runs of eight chews, and clenches of one to four seconds."""
     pieces: list[Floats] = []
     while sum(map(len, pieces)) < length:
         size = np.exp(random.uniform(*np.log(_BURST_RMS)))

@@ -48,19 +48,20 @@ _UNSURE = (2.0, 10.0)  # seconds before and after a seizure that count as neithe
 # faintest part and all that a short one has, while its end is much like the EEG after it.
 _DRAWN_FROM = (*[20.0] * 6, *[35.0] * 2, math.inf)
 _LONGEST_ON_ALL_CHANNELS = 4 * 3600  # seconds; a longer recording would not fit in memory
-# Spreads of the log of the speed. Seizures vary more than these few people show.
+# Standard deviations of the log of the playing speed. Real seizures vary more than these few do.
 _SEIZURE_SPEEDS, _CALM_SPEEDS = 0.13, 0.08
 
-# Counts go by the square root of the seconds that there are, so that no one outweighs the others.
+# These counts grow with the square root of the duration, so that no person outweighs the others.
 #: Windows made from a recording.
 _WINDOWS = {"seizure": 24, "varied": 8, "chewing": 1, "flutter": 1, "tremor": 3, "pulses": 3}
 #: Rows drawn from a person, for the channels' nets and for the common mode's.
 _CHANNEL_ROWS = {"calm": 20, "varied": 20, "chewing": 1.5, "flutter": 1, "pulses": 0.5}
 _COMMON_MODES = {"calm": 5, "varied": 5}
 _LIKE_COMMON_MODES = {"varied": 3, "chewing": 0.5, "pulses": 2.5, "tremor": 3}
-# Bags go by the fourth root, as one clip may be all there is of a kind of seizure.
+# Seizure windows grow with the fourth root, as one clip may be all there is of a kind of seizure.
 _MOST_SEIZURE_WINDOWS, _MOST_SEIZURE_SECONDS = 2000, 400
-_PATIENTS_CALM = 8  # times as much: same head and same amplifier as the seizures
+# Give patients' own background more weight: same head and same amplifier as the seizures.
+_PATIENTS_CALM = 8
 
 
 class BedsideRecipe(DetectorRecipe):
@@ -143,7 +144,7 @@ class BedsideRecipe(DetectorRecipe):
         return odds
 
     def rule(self, calm: Sequence[tuple[Measurement, Floats]]) -> AlarmRule:
-        """Hold the hours on one or two channels and those on more to the same rate, each apart."""
+        """Set thresholds that meet the false alarm rate both on 1 or 2 channels and on more."""
         groups = [
             [odds for one, odds in calm if (len(one.channels) > 2) == many]
             for many in (False, True)
@@ -162,7 +163,7 @@ class BedsideRecipe(DetectorRecipe):
         share: float,
         random: np.random.Generator,
     ) -> Iterator[ExampleWindows]:
-        """Make each kind of example from one montage, which gets `share` of the recording's."""
+        """Make each kind of example from one montage, which gives `share` of the examples."""
         is_calm = within(table.t, calm, self.extraction.window)
         timeline = background_timeline(table, is_calm, catalogue.size_count(self.extraction))
         starts = [
@@ -191,9 +192,9 @@ class BedsideRecipe(DetectorRecipe):
 
 
 def calm_spans(playback: Playback) -> list[Span]:
-    """What is labelled as anything else, and is not near a seizure: labels may overlap.
+    """Return the labelled time that is neither a seizure nor near one.
 
-    Where only the seizures are labelled, that is all the rest.
+    Labels may overlap. Where only the seizures are labelled, all the rest counts.
     """
     seizures = labelled(playback.spans, SEIZURES)
     calm = merged([span for span in playback.spans if span not in seizures])
@@ -213,7 +214,7 @@ def calm_spans(playback: Playback) -> list[Span]:
 
 
 def _other_channels(playback: Playback) -> list[Playback]:
-    """The recording's other EEG channels, unless some were asked for by name."""
+    """Return playbacks of the recording's other EEG channels, unless channels were named."""
     if playback.inputs.channels is not None or playback.seconds > _LONGEST_ON_ALL_CHANNELS:
         return []
     recording = playback.recordings[0].open()

@@ -26,7 +26,7 @@ from eegwatch_host.options import FOLDS, Options
 
 
 class DetectorRecipe(ABC):
-    """A recipe gives the four abstract methods, and may replace `fit` and `odds`."""
+    """A subclass gives the four abstract methods, and may replace `fit` and `odds`."""
 
     name: str
     summary: str
@@ -41,18 +41,18 @@ class DetectorRecipe(ABC):
 
     @abstractmethod
     def examples(self, person: Sequence[Measurement], seed: int) -> tuple[Floats, Indices]:
-        """Rows and their classes, in numbers that keep one person from outweighing the others."""
+        """Draw rows and their classes, in numbers that give each person a fair weight."""
 
     @abstractmethod
     def estimator(self, seed: int) -> Any:
-        """An unfitted scikit-learn classifier."""
+        """Return an unfitted scikit-learn classifier."""
 
     @abstractmethod
     def rule(self, calm: Sequence[tuple[Measurement, Floats]]) -> model.AlarmRule:
-        """Thresholds, from each playback's `odds` by a model that did not learn from it."""
+        """Set thresholds from each playback's `odds`, by a model that did not learn from it."""
 
     def fit(self, people: Mapping[int, Sequence[Measurement]], seed: int) -> tuple[Any, Floats]:
-        """A fitted estimator, and its rows. Each person comes under a seed of their own."""
+        """Fit the estimator, and return it with its rows. `people` is keyed by each one's seed."""
         rows, classes = self.examples_of_all(people)
         rows = rows.astype(np.float32).astype(np.float64)  # trees run in float32 in ONNX
         return self.estimator(seed).fit(rows, classes), rows
@@ -96,7 +96,8 @@ class DetectorRecipe(ABC):
                 raise TooLittleError
             estimator, rows = self.fit(people, seed)
         except TooLittleError:
-            beside = f", from more than one {examples.scheme}" * (len(among) < len(examples.every))
+            is_fold = len(among) < len(examples.every)
+            beside = f", from more than one {examples.scheme}" if is_fold else ""
             raise TooLittleError(
                 f"The {self.name} recipe needs {self.needs}{beside}. Add some."
             ) from None

@@ -41,14 +41,14 @@ _PASSING = {Sensitivity.LOW: 0.01, Sensitivity.NORMAL: 0.03, Sensitivity.HIGH: 0
 _ALPHA_QUANTILE = 0.85
 _CLOSING_MARGIN = {Sensitivity.LOW: 0.22, Sensitivity.NORMAL: 0.07, Sensitivity.HIGH: -0.08}
 _BURST_MARGIN = {Sensitivity.LOW: 0.12, Sensitivity.NORMAL: 0.06, Sensitivity.HIGH: 0.0}
-#: The peaks to go by at least, as a few calm people say little about the next one.
+#: Floors for those peaks, as a few calm people say little about the next one.
 _LEAST_PEAK = {"lasting-alpha": 0.55, "alpha-share": 0.2}
 _UNREACHED = 10.0
 
 
 @dataclass(frozen=True, eq=False)
 class _Drive(Measurement):
-    """It only places the thresholds on alpha, as the drivers' recordings have no amplitudes."""
+    """A drive, which sets only the thresholds on alpha, as its recording has no amplitudes."""
 
 
 class DriverRecipe(DetectorRecipe):
@@ -124,7 +124,10 @@ class DriverRecipe(DetectorRecipe):
         weigher: type[ClosingEvidence | BurstEvidence],
         margins: Thresholds,
     ) -> Thresholds:
-        """A wearer's peak is the lowest threshold at which they get no warning."""
+        """Set thresholds above most alert wearers' peaks of a feature.
+
+        A wearer's peak is the lowest threshold at which they get no warning.
+        """
         column, peaks = catalogue.columns(self.extraction)[features].start, []
         for one in alert:
             channels = one.calm.usable & occipital(one.channels)

@@ -83,7 +83,7 @@ def fit_pipeline(
 def calibrated(svm: Any, rows: Floats, label: Indices, folds: Sequence[Fold]) -> Any:
     """Fit a classifier that gives no probabilities, and calibrate it on rows it has not seen.
 
-    If it does worse than chance on those, that would invert its answers, so its own rows serve.
+    If it does worse than chance there, calibration would invert it, so its training rows are used.
     """
     if folds:
         fitted = CalibratedClassifierCV(svm, cv=list(folds), ensemble=False).fit(rows, label)
@@ -95,8 +95,9 @@ def calibrated(svm: Any, rows: Floats, label: Indices, folds: Sequence[Fold]) ->
 
 
 def _clearly_best(hits: Sequence[Mask], rows: Floats) -> int:
-    """The first candidate, unless another beats it by more than chance would: on a small data set,
-    picking the plain best is picking noise.
+    """Choose the first candidate, unless another beats it by more than chance would.
+
+    On a small data set, the plain best is mostly noise.
     """
     _, distinct = np.unique(rows, axis=0, return_index=True)
     best = int(np.argmax([one.mean() for one in hits]))

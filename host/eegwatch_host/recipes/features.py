@@ -31,8 +31,10 @@ _NOT_FOR_TRIALS = (
 
 
 class Features(TransformerMixin, BaseEstimator):  # type: ignore[misc]
-    """From (trials, channels, samples) in microvolts to one row a trial, by the monitor's own
-    filters and features. A row is the mean of the trial's windows, one channel after another.
+    """Turns (trials, channels, samples) in microvolts into one row of features for each trial.
+
+    It uses the monitor's own filters and features. A row is the mean of the trial's windows, one
+    channel after another.
     """
 
     def __init__(self, method: str | os.PathLike[str] = "emd-pca-svm", rate: float = RATE) -> None:
@@ -92,7 +94,7 @@ class Features(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
 
 def method_named(name: str | os.PathLike[str]) -> Method:
-    """Find a method whose features stand for themselves.
+    """Find a method whose features need no baseline.
 
     The bedside recipe's are taken as measured, before they are set against a wearer's background.
     """
@@ -117,7 +119,7 @@ def _trials(given: Any) -> Floats:
 
 
 def _row(microvolts: Floats, extraction: Extraction) -> Floats:
-    """Unlike the monitor it passes over no window, as each trial must give a row."""
+    """Compute a trial's row. Unlike the monitor it skips no bad window, as each trial needs one."""
     montage = Montage(tuple(f"ch{i + 1}" for i in range(len(microvolts))))
     ticks = Cleaner(montage, extraction).process(SampleBlock.intact(0, to_counts(microvolts)))
     windows = map(Windows(montage, extraction).push, ticks)

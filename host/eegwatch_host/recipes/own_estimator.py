@@ -33,7 +33,7 @@ _DEFAULT = Method(
 )
 _MOST_ROWS = 100_000
 _NUDGE = 1.001
-#: These keep their training rows, so they get as few as the built-in ones that do.
+#: These store their training rows, so they get the row limit of the like built-in classifier.
 _BOUNDED = {
     KNeighborsClassifier: Classifier.KNN,
     GaussianProcessClassifier: Classifier.KNN,

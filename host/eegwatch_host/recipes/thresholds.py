@@ -11,7 +11,7 @@ _LEANING = 4.0  # how much more one kind of error weighs at the high and the low
 
 
 def tune_thresholds(odds: Floats, positive: Mask) -> Thresholds:
-    """Normal gives the best balanced accuracy. With no windows it is even odds."""
+    """Set the thresholds. `normal` has the best balanced accuracy, or even odds with no data."""
     normal = _best(odds, positive, 1.0)
     return {
         Sensitivity.LOW: max(_best(odds, positive, 1 / _LEANING), normal + _LEAST_STEP),
@@ -21,7 +21,7 @@ def tune_thresholds(odds: Floats, positive: Mask) -> Thresholds:
 
 
 def _best(odds: Floats, positive: Mask, cost_of_a_miss: float) -> float:
-    """Midway between two windows' values, and the nearest to even odds among equals."""
+    """Find the cut with the least cost, midway between two values. Ties go nearest to even odds."""
     values = np.unique(odds.round(3))  # closer than this, ONNX might put one on the other side
     if len(values) < 2 or positive.all() or not positive.any():
         return 0.0

@@ -22,13 +22,13 @@ def settle_window(
         window = _whole(recordings)
     seconds = None if window is None else in_steps("window", float(window))
     hop = None if options.hop is None else in_steps("hop", options.hop)
-    if is_alarm and seconds and not hop:  # a long window must not make an alarm look seldom
+    if is_alarm and seconds and not hop:  # an alarm must score often, even with a long window
         hop = min(seconds, extraction.hop)
     return retimed(extraction, seconds, hop)
 
 
 def retimed(extraction: Extraction, window: float | None, hop: float | None) -> Extraction:
-    """A new window is its own hop, unless one is given. Smoothing keeps its length in seconds."""
+    """Change the window and hop. The hop defaults to a new window; smoothing keeps its seconds."""
     hop = hop or window or extraction.hop
     smoothing = extraction.smoothing
     if smoothing > 1:
@@ -37,7 +37,7 @@ def retimed(extraction: Extraction, window: float | None, hop: float | None) -> 
 
 
 def in_steps(name: str, seconds: float) -> float:
-    """Rounded down to what the monitor can do, with a warning if that changes it."""
+    """Round down to the monitor's step, with a warning if that changes the value."""
     rounded = seconds - seconds % STEP
     if not STEP <= rounded <= LONGEST_WINDOW:
         raise ConfigError(
@@ -53,7 +53,7 @@ def _are_segments(recordings: Sequence[LabelledRecording]) -> bool:
 
 
 def _whole(recordings: Sequence[LabelledRecording]) -> float:
-    """The shortest recording. One that was cut off early does not count, and gets no window."""
+    """Return the length of the shortest recording, ignoring any that were cut off early."""
     lengths = [recording.seconds for recording in recordings]
     usual = statistics.median(lengths)
     shortest = min(length for length in lengths if length >= usual / 2) + 1e-6

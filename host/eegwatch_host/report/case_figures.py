@@ -99,7 +99,7 @@ def _microvolts(case: Case, shown: Span) -> Floats:
 
 
 def _draw_traces(axes: Axes, microvolts: Floats, begin: float) -> None:
-    """Negative is up, as is usual in EEG. The median channel sets the scale."""
+    """Draw the EEG with negative up, as is usual. The median channel sets the scale."""
     swing = 2 * np.median(np.percentile(np.abs(np.nan_to_num(microvolts)), 99, axis=1))
     spacing = next((one for one in _SPACINGS if one >= swing), _SPACINGS[-1])
     traces = np.arange(len(microvolts))[:, None] + np.clip(microvolts / spacing, -1.5, 1.5)

@@ -18,7 +18,7 @@ class AlarmCounts:
     """Counts that add up over playbacks and people."""
 
     seconds: float = 0.0
-    at_risk_seconds: float = 0.0  # in which a false alarm could be counted
+    at_risk_seconds: float = 0.0  # the time in which a false alarm could be counted
     technical_seconds: float = 0.0  # with a technical alarm on
     events: int = 0
     delays: tuple[float, ...] = ()  # one for each event found
@@ -34,21 +34,21 @@ class AlarmCounts:
     presses_warned: int = 0
     presses_by_chance: float = 0.0  # NaN if a drive is too short to tell
     false_closings: int = 0  # warnings of closed eyes while they were open
-    open_seconds: float = 0.0  # in which those could be counted
+    open_seconds: float = 0.0  # the time in which those could be counted
 
     def __add__(self, other: Self) -> Self:
         return type(self)(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))
 
     @property
     def balanced_accuracy(self) -> float | None:
-        """Of single scores against the threshold, where both classes are there."""
+        """The balanced accuracy of single windows, or None unless both classes are there."""
         if not (self.positive_windows and self.negative_windows):
             return None
         missed = 1 - self.positive_over / self.positive_windows
         return 1 - (missed + self.negative_over / self.negative_windows) / 2
 
     def false_alarms_a_day(self) -> tuple[float, float, float] | None:
-        """The rate, and its exact 95 % Poisson interval."""
+        """Return the rate, and its exact 95 % Poisson interval."""
         if not self.at_risk_seconds:
             return None
         count, days = self.false_alarms, self.at_risk_seconds / 86400
@@ -61,12 +61,12 @@ class AlarmCounts:
 
 
 class Rules(Protocol):
-    """How one alarm is scored. A module with these names is one."""
+    """How one kind of alarm is scored. The modules `seizures` and `drowsiness` implement it."""
 
     CLASSES: tuple[str, str]
 
     def classes(self, replay: Replay) -> tuple[list[Span], list[Span]]:
-        """The spans of each class, the alarm's last."""
+        """Return the spans of each class, the alarm's class last."""
 
     def count_alarms(self, replay: Replay) -> AlarmCounts: ...
 
@@ -74,10 +74,10 @@ class Rules(Protocol):
         """Return each event with its delay (None if it was missed), and the false alarms."""
 
     def figures(self, counts: AlarmCounts) -> dict[str, Any]:
-        """Its own fields of the JSON."""
+        """Return the fields of the JSON that only this alarm has."""
 
     def cells(self, counts: AlarmCounts) -> dict[str, str]:
-        """Its own columns of the table."""
+        """Return the columns of the table that only this alarm has."""
 
 
 def count_windows(
@@ -100,7 +100,7 @@ def count_windows(
 def delays_of(
     events: Sequence[Span], accepted: Sequence[Span], alarms: Sequence[Span]
 ) -> tuple[float, ...]:
-    """From each event's onset to its first alarm; zero if that was already on."""
+    """Return the delay from each found event to its first alarm; zero if that was already on."""
     firsts = (
         (event, min((alarm.onset for alarm in alarms if overlap(alarm, span)), default=None))
         for event, span in zip(events, accepted, strict=True)
@@ -109,7 +109,7 @@ def delays_of(
 
 
 def after(t: float, spans: Sequence[Span]) -> list[Span]:
-    """What lies after `t` of each span."""
+    """Clip the spans to the time after `t`."""
     cut = (Span(max(onset, t), length - max(t - onset, 0), label) for onset, length, label in spans)
     return [span for span in cut if span.onset > t or span.duration > 0]
 
@@ -119,6 +119,6 @@ def overlap(a: Span, b: Span) -> bool:
 
 
 def found(delays: Sequence[float], events: int) -> str:
-    """A cell of the table: how many were found, and the median delay."""
+    """Format a cell of the table: how many were found, and the median delay."""
     median = f" ({statistics.median(delays):.0f} s)" if delays else ""
     return f"{len(delays)} of {events}{median}" if events else "-"

@@ -46,7 +46,7 @@ class Case:
 
     @property
     def near(self) -> slice:
-        """The scores that count for it. A false alarm must not borrow a seizure's."""
+        """The scores in which its peak is sought. A false alarm's exclude any seizure nearby."""
         is_false = self.outcome is CaseOutcome.FALSE_ALARM
         before, after = (0.1, 0.1) if is_false else (BEFORE, AFTER)
         first, stop = np.searchsorted(

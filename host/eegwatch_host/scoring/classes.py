@@ -92,7 +92,7 @@ class ClassEvaluation:
 
 
 def facts(evaluation: ClassEvaluation) -> dict[str, str]:
-    """What was done to which data."""
+    """Describe the method, the data and the validation, for the head of the results."""
     examples, steps = evaluation.examples, evaluation.examples.extraction
     unnamed = sum(one.person is None for one in examples.recordings)
     pooled = "" if examples.inputs.tied else "; one at a time, with the scores pooled"

@@ -37,7 +37,7 @@ class Cost:
 
 
 def window_at(source: Source, extraction: Extraction, t: float) -> Counts | None:
-    """The first clean window that ends at `t` or later."""
+    """Return the first clean window that ends at `t` or later."""
     cleaner, windows = Cleaner(source.montage, extraction), Windows(source.montage, extraction)
     for block in filter(None, source.blocks()):
         for tick in cleaner.process(block):
@@ -63,5 +63,5 @@ def measure_cost(model: Model, montage: Montage, counts: Counts) -> Cost:
 
 
 def _milliseconds(work: Callable[[], object]) -> float:
-    """The best of several tries, as the rest is other programs' doing."""
+    """Time the best of several tries, as the slower ones measure other programs."""
     return 1000 * min(timeit.repeat(work, number=1, repeat=_REPEATS))

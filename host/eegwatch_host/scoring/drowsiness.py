@@ -78,7 +78,7 @@ def matches(replay: Replay) -> Matches:
 
 
 def count_presses(presses: Floats, onsets: Floats, seconds: float) -> AlarmCounts:
-    """Count the presses warned of. Chance is the same with the warnings moved round the drive."""
+    """Count the presses warned of. For chance, count again with shifted warnings."""
     if not len(presses):
         return AlarmCounts()
     delays = _delays(presses, onsets)
@@ -160,7 +160,7 @@ def _false_closings(replay: Replay) -> list[Span]:
 
 def _at_risk(replay: Replay, t: Floats) -> Mask:
     """Return at which times a warning of either kind is false."""
-    if isinstance(replay.playback, ShortPlayback):  # the grace would leave none of it
+    if isinstance(replay.playback, ShortPlayback):  # too short to leave any time outside the grace
         return _eyes_open(replay, t)
     excused = [*widened(_not_blinks(replay), _GRACE, _GRACE), *replay.unscored]
     return _eyes_open(replay, t) & ~within(t, excused)

@@ -42,7 +42,7 @@ class Replay:
         return [span for span in self.alarms if span.label == kind]
 
     def classes(self, negative: Sequence[Span], positive: Sequence[Span]) -> tuple[Mask, Mask]:
-        """Which scores are of each class. A window has the label of its middle."""
+        """Tell which scores are of each class. A window has the label of its middle."""
         middle = self.t - self.window / 2
         scored = ~within(middle, self.unscored)
         positives = scored & within(middle, positive)
@@ -52,7 +52,10 @@ class Replay:
 def replay(
     playback: Playback, settings: MonitorSettings, serialised: bytes | None = None
 ) -> Replay:
-    """`serialised` replaces the settings' model: unlike a loaded one, it can go to a worker."""
+    """Run the monitor over a playback.
+
+    `serialised` replaces the settings' model. Unlike a loaded model, it can be sent to a worker.
+    """
     model = settings.loaded_model() if serialised is None else Model(serialised, "The fold's model")
     extraction, unscored = model.recipe.extraction, []
     source = playback.inputs.open(playback.recordings[0])

@@ -86,7 +86,7 @@ def _annotation(spans: Sequence[Span], length: int) -> Annotation:
 
 
 def _steps(span: Span, length: int) -> range:
-    """At least one, and inside the recording."""
+    """Return a span's steps on the scoring grid: at least one, and all inside the recording."""
     first = min(max(round(span.onset * _SZCORE_RATE), 0), length - 1)
     stop = min(round((span.onset + span.duration) * _SZCORE_RATE), length)
     return range(first, max(stop, first + 1))

@@ -1,4 +1,4 @@
-"""Accuracy and its kin, with intervals that allow for a person's windows being alike."""
+"""Proportions such as accuracy, with intervals that allow for a person's windows being alike."""
 
 import math
 from collections.abc import Sequence
@@ -26,10 +26,10 @@ class Share:
 
 
 def share(hits: Mask, cluster: Indices) -> Share:
-    """Wilson's interval, for as many independent trials as the spread between clusters suggests.
+    """Estimate a proportion with Wilson's interval, widened for the spread between clusters.
 
-    That is never more than the windows, nor fewer than the clusters. With no error at all there
-    is no spread to go by, and it is the clusters.
+    The effective number of trials is never more than the windows, nor fewer than the clusters. With
+    no error at all there is no spread to measure, so it is the number of clusters.
     """
     _, member = np.unique(cluster, return_inverse=True)
     sizes, value = np.bincount(member), float(hits.mean())
@@ -49,7 +49,7 @@ def share(hits: Mask, cluster: Indices) -> Share:
 
 
 def mean_share(shares: Sequence[Share]) -> Share:
-    """The mean of independent shares, with their margins added in quadrature."""
+    """Average independent shares, adding their margins in quadrature."""
     value = sum(one.value for one in shares) / len(shares)
     below = math.hypot(*(one.value - one.low for one in shares)) / len(shares)
     above = math.hypot(*(one.high - one.value for one in shares)) / len(shares)

@@ -1,4 +1,4 @@
-"""What every evaluation comes to. The terminal and the report show the same."""
+"""The summary of any evaluation, which both the terminal and the report show."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -30,7 +30,7 @@ class Summary:
 
 class Judgement(Protocol):
     def to_json(self) -> dict[str, Any]:
-        """It holds `balanced_accuracy`."""
+        """Return the figures, which always include `balanced_accuracy`."""
 
     def to_text(self) -> str: ...
 
@@ -49,7 +49,7 @@ def data_line(recordings: Sequence[LabelledRecording]) -> str:
 
 
 def channels_json(chosen: Sequence[tuple[str, ...]]) -> list[dict[str, Any]]:
-    """Each choice of channels with how often it was made, the commonest first."""
+    """List each choice of channels with how often it was made, the commonest first."""
     counts = Counter(filter(None, chosen)).most_common()
     return [{"channels": names, "recordings": count} for names, count in counts]
 

@@ -1,4 +1,4 @@
-"""Scores each fold's test side by the model that never saw it, or windows by a finished model."""
+"""Scores each fold by the model that never saw it, or scores windows by a finished model."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -59,7 +59,7 @@ def classify_folds(
 def replay_folds(
     examples: PlaybackExamples, split: Split, models: Sequence[bytes], options: Options
 ) -> list[Replay]:
-    """Through the real monitor, in the order of the playbacks."""
+    """Replay each playback through its fold's model in the real monitor, in their given order."""
     unseen = {i: model for fold, model in zip(split.folds, models, strict=True) for i in fold.test}
     pairs = [(examples.playbacks[i], unseen[i]) for i in sorted(unseen)]
     replays = replay_all(pairs, MonitorSettings(sensitivity=options.sensitivity), options.jobs)
@@ -70,7 +70,7 @@ def replay_folds(
 def score(
     model: Model, recordings: Sequence[LabelledRecording], options: Options
 ) -> ClassEvaluation:
-    """A finished model, window by window."""
+    """Score a finished model window by window."""
     recipe = model.recipe
     target = Target.of_model(recipe, recordings, options.classes)
     if recipe.channels and options.channels:

@@ -12,7 +12,7 @@ from eegwatch_host.arrays import Indices
 from eegwatch_host.scoring.shares import Share, mean_share, share
 from eegwatch_host.tables import Table
 
-_STRETCHES = 5  # of a lone recording's class, to stand in for people in an interval
+_STRETCHES = 5  # a lone recording is cut into this many clusters for an interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +96,7 @@ class ScoredWindows:
         }
 
     def _share(self, among: Mask, hits: Mask) -> Share:
-        """By the first clusters that there are several of, or else by stretch of time."""
+        """Estimate a share, clustered by person, else by recording, else by stretch of time."""
         count = int(among.sum())
         stretches = np.arange(count) * _STRETCHES // count
         options = (cluster[among] for cluster in self.clusters)

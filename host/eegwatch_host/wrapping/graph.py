@@ -51,13 +51,13 @@ def reason(error: Exception) -> str:
 
 
 def _inputs(graph: onnx.GraphProto) -> list[onnx.ValueInfoProto]:
-    """Old exporters list the weights among the inputs."""
+    """Return the true inputs. Old exporters list the weights among them."""
     weights = {one.name for one in graph.initializer}
     return [one for one in graph.input if one.name not in weights]
 
 
 def _check_shape(path: Path, sizes: list[int], samples: int) -> None:
-    """A size of zero is one that the net leaves open."""
+    """Refuse an input of the wrong shape. A size of zero is one that the net leaves open."""
     found = f"The input of {path} has the shape ({', '.join(str(one or 'any') for one in sizes)})"
     if len(sizes) != 2:
         raise ModelError(f"{found}. {CONTRACT}")
@@ -133,7 +133,7 @@ def _resampling(length: int, rate: float, samples: int) -> tuple[np.ndarray, Flo
 
     Return the inputs that each block needs, as (blocks, span), and their weights, as (blocks, span,
     block). The resampler is linear, so the weights are its answers to impulses. Impulses a whole
-    span apart do not meet in any block, which lets one comb of them stand for many.
+    span apart do not meet in any block, so they can be resampled together.
     """
     step, total = RATE / rate, round(length / RATE * rate)
     reach = math.ceil(_REACH * max(step, 1))

@@ -62,9 +62,9 @@ def _pooled_odds(replay: Replay, kind: AlarmKind) -> Floats:
 
 
 def _by_false_alarms(runs: Sequence[_Run], candidates: Floats, hop: float) -> Thresholds:
-    """Among thresholds with few enough false alarms, take the middle of those that find the most.
+    """Choose, within each rate of false alarms, the middle of the thresholds that find the most.
 
-    The highest candidate never raises an alarm, so there always is one.
+    The highest candidate never raises an alarm, so there is always one to choose.
     """
     days = sum(len(run.t) for run in runs) * hop / 86400
     found, false = np.array([_count(runs, float(one), hop) for one in candidates]).T
@@ -87,7 +87,7 @@ def _by_false_alarms(runs: Sequence[_Run], candidates: Floats, hop: float) -> Th
 def _count(runs: Sequence[_Run], threshold: float, hop: float) -> tuple[int, int]:
     """Count the seizures found and the false alarms.
 
-    An alarm that is always on overlaps every seizure, so here it is where one begins that counts.
+    An alarm that is always on overlaps every seizure, so false alarms are judged by their onsets.
     """
     found = false = 0
     for run in runs:

@@ -48,7 +48,7 @@ class Net:
         return round(self.rate * self.window)
 
     def extraction(self) -> Extraction:
-        """The monitor's windows come in half seconds, so it takes the next longer one."""
+        """Return the monitor's settings. Its windows come in half seconds, so round this one up."""
         if not MIN_RATE <= self.rate <= HIGHEST_RATE:
             raise InputError(
                 f"--rate is {self.rate:g}, but must be {MIN_RATE} to {HIGHEST_RATE} Hz."

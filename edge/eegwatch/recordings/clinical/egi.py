@@ -74,7 +74,7 @@ def _pieces(frames: Frames, scale: float, indices: Sequence[int]) -> Iterator[Fl
 
 
 def _events(frames: Frames, codes: Sequence[str], rate: float) -> list[Annotation]:
-    """Each code has a column after the channels, which is not zero while its event lasts."""
+    """Read the events. Each code has a column after the channels, non-zero during its event."""
     if not codes:
         return []
     edges: list[list[int]] = [[] for _ in codes]

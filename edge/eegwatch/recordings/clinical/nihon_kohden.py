@@ -28,7 +28,7 @@ from eegwatch.samples import Floats
 from eegwatch.text import decode_field, listed, read_lines
 
 _DEVICE = re.compile(rb"(?:EEG|QI|DAE)-\w+ +V\d\d\.\d\d")
-_LIST_AT = 0x91  # of control blocks, or of the log's blocks: a count, then 20 bytes for each
+_LIST_AT = 0x91  # the list of blocks, in .EEG and .LOG: a count, then 20 bytes for each
 _EXTENSION_AT = 0x3EE  # an EEG-1200A keeps its signal where this address leads
 _FIRST_SUB_LOG = 22  # from this entry on, the log's blocks hold the rest of each note
 _NOTE_BYTES = 45
@@ -50,7 +50,7 @@ class _Block(NamedTuple):
     """An unbroken stretch of the recording."""
 
     frames: Frames
-    inputs: list[int]  # of each column; one more column holds marks
+    inputs: list[int]  # the amplifier's input in each column; one more column holds marks
     rate: int
     started: datetime | None
 
@@ -217,7 +217,7 @@ def _notes(
     rate, notes, untimed = blocks[0].rate, [], []
 
     def onset(elapsed: float, clock: datetime | None) -> float:
-        """After a pause, the time of day is the surer of a note's two times."""
+        """Place a note. After a pause, its time of day is more reliable than its elapsed time."""
         for block, first in zip(blocks[1:], firsts[1:], strict=True):
             if 0 <= (into := _seconds_between(block.started, clock)) <= block.frames.count / rate:
                 return true_time(first / rate + into, pauses, rate)

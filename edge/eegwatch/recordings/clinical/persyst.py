@@ -117,13 +117,13 @@ def _names(path: Path, sections: _Sections, channels: int) -> list[str]:
 
 
 def _stamps(sections: _Sections, length: int) -> list[tuple[int, float]]:
-    """A clip keeps the stamps of the recording that it was cut from, some of them past its end."""
+    """Read the (sample, time) stamps. A clip may keep some that lie past its end; skip those."""
     stamps = ((_number(key), _number(time)) for key, time in _pairs(sections, "sampletimes"))
     return sorted({int(sample): time for sample, time in stamps if 0 <= sample < length}.items())
 
 
 def _comments(path: Path, sections: _Sections) -> Iterator[Annotation]:
-    """Each line is an onset in seconds of stored signal, a duration, two codes and the text."""
+    """Parse the comments: onset in seconds of stored signal, duration, two codes and the text."""
     for line in sections.get("comments", []):
         with_points = _DECIMAL_COMMAS.sub(r"\1.\2,\3.\4,", line)
         onset, duration, *rest = [*with_points.split(",", 4), ""]

@@ -29,7 +29,7 @@ def read_annotations(header: EdfHeader) -> list[Annotation]:
 
 
 def find_padding(header: EdfHeader, seconds: float) -> list[tuple[float, float]]:
-    """From when to when the samples only fill a place, in order and without overlaps."""
+    """Find the (begin, end) of each stretch marked as padding, in order and without overlaps."""
     records = _annotation_bytes(header, range(header.records))
     spans: list[tuple[float, float]] = []
     for onset, duration, text in _annotations(header, filter(_PADDING.search, records)):
@@ -53,12 +53,12 @@ def _annotations(header: EdfHeader, records: Iterable[bytes]) -> list[Annotation
 
 
 def first_onset(header: EdfHeader) -> float:
-    """How long after the header's start time the first sample was taken."""
+    """Return the seconds from the header's start time to the first sample."""
     return next(_onsets(header, range(1)), None) or 0.0
 
 
 def find_stretches(header: EdfHeader) -> list[UnbrokenRecords]:
-    """Where the records lie in time."""
+    """Find the runs of records that have no gap in them, and when each run begins."""
     zero, duration = first_onset(header), header.record_seconds
     tolerance = max(duration / max(signal.samples for signal in header.signals), 0.001)
     # A file without gaps need not be gone through: its last record is where it should be.

@@ -14,6 +14,7 @@ _BLOCK = 256
 _MAX_RECORD_BYTES = 256 * 2**20
 # Label, transducer, unit, physical and digital minimum and maximum, filters, samples, reserved.
 FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def read_header(path: Path) -> EdfHeader:
 
 
 def _family(path: Path, fixed: bytes) -> tuple[str, int]:
-    """EDF or BDF, and the bytes in a sample. Some writers put anything in the version field."""
+    """Return "EDF" or "BDF", and the bytes in a sample. The version field may hold anything."""
     if len(fixed) == _BLOCK:
         if fixed[0] == 0xFF:
             return "BDF", 3
@@ -114,14 +115,14 @@ def _signal_headers(path: Path, table: bytes, sample_bytes: int) -> tuple[Signal
 
 
 def _size(path: Path, stated: float, signals: int, record_bytes: int) -> int:
-    """A header may be padded. That is believed if whole records then fill the rest of the file."""
+    """Return the header's size. A padded one is believed if whole records fill the rest."""
     usual, rest = _BLOCK * (signals + 1), path.stat().st_size - stated
     is_padded = stated > usual and stated.is_integer() and rest > 0 and rest % record_bytes == 0
     return int(stated) if is_padded else usual
 
 
 def _records(path: Path, claimed: float, size: int, record_bytes: int) -> int:
-    """The size of the file decides, as a recorder that is stopped abruptly leaves a stale count."""
+    """Count the records by the file's size, as an interrupted recorder leaves a stale count."""
     records, spare = divmod(path.stat().st_size - size, record_bytes)
     if records == 0:
         raise RecordingError(f"{path} holds no whole data record: it is empty or cut off.")
@@ -137,7 +138,7 @@ def _records(path: Path, claimed: float, size: int, record_bytes: int) -> int:
 
 
 def _start(stamp: str, recording: str) -> datetime | None:
-    """When the recording began, unless that is withheld or impossible."""
+    """Return when the recording began, unless that is withheld or impossible."""
     fields = [int(field) for field in re.findall(r"\d+", f"{stamp[:8]} {stamp[8:]}")]
     if len(fields) != 6 or recording.startswith("Startdate X"):
         return None

@@ -48,7 +48,9 @@ def read_edf(path: Path, options: ReadOptions) -> Contents:
         and seconds - padding[-1][1] < 1.5 / rate
         and (seconds - padding[-1][0] < header.record_seconds)
     ):
-        seconds = round(padding.pop()[0] * rate) / rate  # it only fills the last record
+        seconds = (
+            round(padding.pop()[0] * rate) / rate
+        )  # drop padding that only fills the last record
     delay = timedelta(seconds=first_onset(header) % 86400)
     return Contents(
         format=header.format,

@@ -1,4 +1,4 @@
-"""The BDF+ files of a record folder, byte by byte.
+"""Encodes and decodes the BDF+ files of a record folder.
 
 A data record is one second: the raw counts of each input, a Status channel and annotations.
 The libraries write only whole files; these grow, and are valid after every second.
@@ -15,9 +15,10 @@ import numpy as np
 
 from eegwatch.errors import RecordingError
 from eegwatch.events import Profile
+from eegwatch.recordings.edf.header import FIELD_WIDTHS, MONTHS
 from eegwatch.samples import FULL_SCALE, MICROVOLTS_PER_COUNT, RATE, Montage, SampleBlock
 
-#: Of a record folder: its names, its logs and its BDF+ files together.
+#: The version of a record folder, which covers its names, its logs and its BDF+ files.
 FORMAT = 1
 ANNOTATION_BYTES = 300
 RECORD_COUNT_OFFSET = 236
@@ -29,9 +30,7 @@ _PADDING = 2  # after the run's last sample
 _FIRST_LEAD_OFF_BIT = 2
 
 _MAGIC = b"\xffBIOSEMI"
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _SIGNATURE = re.compile(rb"Startdate (\d\d)-(\w{3})-(\d{4}) X X eegwatch format=(\d+) (\w*)")
-_SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 _WATCHED, _REFERENCE = "EEG", "blink reference"
 _RECORDS_PER_READ = 10
 
@@ -51,9 +50,9 @@ class RecordedHeader:
         return 3 * RATE * (len(self.montage.inputs) + 1) + ANNOTATION_BYTES
 
     def encode(self) -> bytes:
-        """For a file of one data record."""
+        """Encode the header, with a count of one data record."""
         when, signals = self.started, self._signals()
-        date = f"{when.day:02}-{_MONTHS[when.month - 1]}-{when.year}"
+        date = f"{when.day:02}-{MONTHS[when.month - 1]}-{when.year}"
         fields: list[tuple[object, int]] = [
             ("X X X X", 80),
             (f"Startdate {date} X X eegwatch format={FORMAT} {self.profile or ''}", 80),
@@ -65,13 +64,13 @@ class RecordedHeader:
             (1, 8),
             (len(signals), 4),
         ]
-        for column, width in enumerate(_SIGNAL_FIELD_WIDTHS):
+        for column, width in enumerate(FIELD_WIDTHS):
             fields += [(signal[column], width) for signal in signals]
         return _MAGIC + b"".join(field(value, width) for value, width in fields)
 
     @classmethod
     def read(cls, path: Path) -> Self | None:
-        """None for a file that eegwatch did not record, or that another program has rewritten."""
+        """Read a header. Return None if eegwatch did not write it, or it was changed since."""
         with path.open("rb") as file:
             head = file.read(256 * 16)
         if not (head.startswith(_MAGIC) and (signature := _SIGNATURE.match(head, 88))):
@@ -80,7 +79,7 @@ class RecordedHeader:
         check_format(path, int(version))
         try:
             hour, minute, second = map(int, head[176:184].split(b"."))
-            started = datetime(int(year), _MONTHS.index(month) + 1, int(day), hour, minute, second)
+            started = datetime(int(year), MONTHS.index(month) + 1, int(day), hour, minute, second)
             header = cls(
                 _read_montage(head), Profile(profile) if profile else None, started.astimezone()
             )
@@ -93,8 +92,9 @@ class RecordedHeader:
         microvolts = round(FULL_SCALE * MICROVOLTS_PER_COUNT)
         signals: list[tuple[object, ...]] = []
         for name in self.montage.inputs:
-            roles = [_WATCHED] * (name in self.montage.channels)
-            roles += [_REFERENCE] * (name == self.montage.eog)
+            roles = [_WATCHED] if name in self.montage.channels else []
+            if name == self.montage.eog:
+                roles.append(_REFERENCE)
             label = _label(name, [str(signal[0]) for signal in signals])
             signals.append(
                 (label, ", ".join(roles), "uV", -microvolts, microvolts, *digital, "", RATE, "")
@@ -119,7 +119,7 @@ def field(value: object, width: int) -> bytes:
 
 
 def encode_second(block: SampleBlock) -> bytes:
-    """The samples of one data record. A short block is padded."""
+    """Encode the samples of one data record, padding a short block."""
     shifts = _FIRST_LEAD_OFF_BIT + np.arange(len(block.counts))[:, None]
     rows = np.empty((len(block.counts) + 1, RATE), "<i4")
     rows[:-1, : block.length] = block.counts
@@ -154,7 +154,7 @@ def read_blocks(path: Path, start: int, skip_seconds: int = 0) -> Iterator[Sampl
 
 
 def _label(name: str, taken: list[str]) -> str:
-    """A label holds 16 ASCII characters. The event log keeps the name in full."""
+    """Make a unique label of up to 16 ASCII characters. The event log keeps the full name."""
     label = "".join(c if c.isascii() and c.isprintable() else "_" for c in name)[:16].strip()
     if label in taken or label.casefold() in ("", "status", "bdf annotations", "edf annotations"):
         return f"{label[:14]}~{len(taken) + 1}"

@@ -85,7 +85,7 @@ def _called(pattern: re.Pattern[str], variables: Mapping[str, Any]) -> list[Any]
 
 
 def _signals(path: Path, variables: Mapping[str, Any]) -> tuple[list[str], NDArray[np.number]]:
-    """The one array that can be the signal, or vectors of one length, each named for a channel."""
+    """Find the EEG: a single array, or vectors of one length that are named after channels."""
     arrays = {
         name: value
         for name, value in variables.items()
@@ -110,7 +110,7 @@ def _signals(path: Path, variables: Mapping[str, Any]) -> tuple[list[str], NDArr
 
 
 def _as_columns(path: Path, array: NDArray[Any]) -> NDArray[np.number]:
-    """As (samples, channels): time is the longer axis."""
+    """Return the array as (samples, channels), taking the longer axis for time."""
     if array.dtype.kind not in "iuf" or array.size < 2 or np.squeeze(array).ndim > 2:
         raise RecordingError(
             f"{path} holds an array of {array.dtype.name} with shape {array.shape}. A recording is "

@@ -40,7 +40,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def _bare(cell: str) -> str:
-    """Without spaces, and without the single quotes of PhysioNet's exports. C3' keeps its own."""
+    """Strip spaces, and the single quotes of PhysioNet's exports. C3' keeps its own."""
     cell = plain(cell).strip()
     return cell[1:-1] if cell[:1] == cell[-1:] == "'" else cell
 
@@ -60,7 +60,7 @@ def is_number(cell: str) -> bool:
 
 
 def to_number(cell: str, mark: str) -> float | None:
-    """The value of a cell with that decimal mark: NaN if it is missing, None if it is text."""
+    """Parse a cell with that decimal mark. Return NaN if it is missing, and None if it is text."""
     cell = plain(cell).strip().replace("−", "-")
     if is_missing(cell) or cell.casefold().lstrip("+-") in ("inf", "infinity", "nan"):
         return math.nan
@@ -74,7 +74,7 @@ def to_number(cell: str, mark: str) -> float | None:
 
 
 def decimal_mark(path: Path, cells: Iterable[str], delimiter: str) -> str:
-    """Whether a table's decimal mark is "." or ",". A cell such as 1,234 alone does not say."""
+    """Find a table's decimal mark, "." or ",". Cells such as 1,234 alone cannot decide it."""
     proof: dict[str, str] = {}
     doubt = None
     for cell in cells:
@@ -103,7 +103,7 @@ def is_clock(cell: str) -> bool:
 
 
 def time_of_day(cell: str) -> float:
-    """Seconds since midnight in a cell such as "2024-05-01 22:15:03.250", or NaN."""
+    """Return the seconds since midnight in a cell such as "2024-05-01 22:15:03.250", or NaN."""
     clock = _CLOCK.fullmatch(_bare(cell))
     if not clock:
         return math.nan

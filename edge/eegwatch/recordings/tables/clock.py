@@ -14,7 +14,7 @@ _USUAL_RATES = (
     *(50, 64, 100, 125, 128, 160, 173.61, 200, 220, 250, 256, 300, 400, 500, 512, 600),
     *(1000, 1024, 1200, 1600, 2000, 2048, 4000, 4096, 5000, 8000, 10000, 16000),
 )
-_CRYSTAL_ERROR = 0.011  # by which a device's rate may be off
+_CRYSTAL_ERROR = 0.011  # the share by which a device's rate may be off
 _UNIT_NAMES = (
     (r"(?<![a-z])(?:ms|msecs?)\b|milli", 1e-3),
     (r"(?<![a-z])(?:[uμ]s|usecs?)\b|micro", 1e-6),
@@ -24,7 +24,7 @@ _UNIT_NAMES = (
     (r"(?<![a-z])(?:h|hrs?|hours)\b", 3600.0),
 )
 _HOUR, _DAY = 3600, 86400
-_FEW = 8  # lost samples
+_FEW = 8  # the most lost samples that still count as a small loss
 _STRIDE = 64  # samples over which the jitter of their arrival averages out
 
 
@@ -39,9 +39,9 @@ class Clock:
     def __init__(
         self, counters: Floats, times: Floats, time_name: str, counts_samples: bool = False
     ) -> None:
-        """Take the measure of the columns from their first rows."""
+        """Learn the counter's step and the time's jitter from the first rows."""
         self.rows = 0
-        #: How many leaps of the clock `gaps` has told from gaps.
+        #: How many jumps `gaps` has put down to the clock being set.
         self.leaps = 0
         self._counts_samples = counts_samples
         self._falls: list[float] = []  # how far the time went back at each leap
@@ -55,7 +55,7 @@ class Clock:
         self._reached = np.zeros(2)  # samples and time, both without the long gaps
         self._moments = np.diag([1.0, 0, 0])  # of (1, samples, time), to fit a line to them
         self._spread = 0.0
-        self._jumps: list[Floats] = []  # of rows: number, rows since, counter's loss, time taken
+        self._jumps: list[Floats] = []  # each: row, rows since the last, samples lost, time
 
     def follow(self, counters: Floats, times: Floats) -> None:
         table = np.stack([self.rows + np.arange(len(times)), counters, times])
@@ -90,7 +90,7 @@ class Clock:
         self._spread = max(self._spread, float(np.ptp(taken / samples)))
 
     def gaps(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """The rows that follow a gap, and the samples that are missing before each."""
+        """Return the rows that follow a gap, and the number of samples missing before each."""
         numbers, rows, lost, taken = np.concatenate([np.empty((4, 0)), *self._jumps], axis=1)
         by_time = np.rint(taken / (self._period or np.nan)) - rows
         leaps = self._leaps(taken - rows * (self._period or 0))
@@ -102,10 +102,10 @@ class Clock:
         return numbers[lost > 0].astype(np.int64), lost[lost > 0].astype(np.int64)
 
     def _leaps(self, ahead: Floats) -> Mask:
-        """Which steps ahead are the clock's and not the signal's.
+        """Tell which forward jumps come from setting the clock, and not from lost signal.
 
-        It steps back as far at another time, or the step is summer time's hour, or it is longer
-        than an hour and than the whole recording.
+        Such a jump is undone at another time, or is the hour of summer time, or is longer than both
+        an hour and the whole recording.
         """
         seconds = ahead * (self._unit or 1)
         recorded = float(self._reached[1]) * (self._unit or 1)
@@ -153,7 +153,7 @@ class Clock:
             if 1e9 < self._first_time * unit < 5e9:  # Unix time
                 return unit
         period = self._period or 1
-        if period <= 0.05:  # much finer steps may as well be minutes, or a spreadsheet's days
+        if period <= 0.05:  # seconds; much finer steps may be minutes, or a spreadsheet's days
             return 1 if period > 1.9e-4 else None
         # Steps of one may be milliseconds or just a count.
         return 1e-3 if period <= 50 and abs(period - 1) > 0.01 and self._time_name else None
@@ -192,12 +192,12 @@ def is_usual(rate: float) -> bool:
 
 
 def unix_columns(head: Floats) -> list[int]:
-    """Which of (rows, columns) hold Unix time."""
+    """Return the indices of the columns that hold Unix time."""
     return np.flatnonzero((head > 1e9).mean(axis=0) > 0.5).tolist()
 
 
 def _wrap(counters: Floats, step: int) -> int:
-    """The modulus of a counter, or 0 if it is not seen to wrap."""
+    """Return the modulus of a counter, or 0 if it is not seen to wrap."""
     steps = np.diff(counters)
     falls = Counter(steps[steps < 0].tolist()).most_common(1)
     if falls and falls[0][1] > 1:
@@ -207,7 +207,7 @@ def _wrap(counters: Floats, step: int) -> int:
 
 
 def _jitter(steps: Floats) -> tuple[bool, float]:
-    """Whether time stamps are evenly spaced, and the longest step that is no gap."""
+    """Return whether time stamps are evenly spaced, and the longest step that is no gap."""
     if not (steps > 0).any():
         return False, np.inf
     typical = float(np.median(steps[steps > 0]))

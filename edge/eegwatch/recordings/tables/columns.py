@@ -21,7 +21,7 @@ _UNIT = re.compile(
     r"(.*?\S)(?:\s*[(\[]([^()\[\]]+)[)\]]|[ _/]+(\S{1,2}V)|[ _/]*((?i:(?:micro|milli)?volts?)))"
 )
 _COPY = 0.999  # correlation, which allows for each of the two being rounded
-_MIN_ROWS = 20  # with fewer, values say nothing about a column
+_MIN_ROWS = 20  # fewer rows are too few to judge a column by
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class ColumnLayout:
     time: int | None = None
     time_name: str = ""
     passed_over: Sequence[str] = ()
-    #: OpenBCI boards: the first packets may be stale, and one of zeros alone is no sample.
+    #: From an OpenBCI board, which may send stale first packets, and rows of zeros.
     from_board: bool = False
     #: Mind Monitor: a row without values is an event, not a missing sample.
     event_rows: bool = False
@@ -47,7 +47,10 @@ class ColumnLayout:
 
 
 def find_layout(format: str, names: Sequence[str], head: Floats, unit: str = "") -> ColumnLayout:
-    """`names` has an empty one for each column without; `head` is the first (rows, columns)."""
+    """Sort the columns into signals, clocks and the rest.
+
+    `names` has an empty name for a column without one. `head` holds the first rows.
+    """
     roles = [_role(name, column) for name, column in zip(names, head.T, strict=True)]
     if len(roles) == 1 and not names[0]:
         roles = [""]
@@ -74,7 +77,7 @@ def find_layout(format: str, names: Sequence[str], head: Floats, unit: str = "")
 
 
 def counter_step(column: Floats) -> int | None:
-    """By how much a column counts up from row to row, if that is what it does."""
+    """Return the step by which a column counts up, or None if it is no counter."""
     column = column[~np.isnan(column)]
     if len(column) < 3 or (column != np.rint(column)).any():
         return None
@@ -105,7 +108,7 @@ def _rises(values: Floats) -> bool:
 
 
 def _role(name: str, column: Floats) -> str:
-    """Why a column is no signal, or "" if it is one."""
+    """Return what a column holds if it is no signal, such as "time", or else ""."""
     kind = kind_of(name) if name else Kind.UNKNOWN
     if kind in (Kind.EEG, Kind.EOG):
         return ""
@@ -138,9 +141,10 @@ def _is_code(values: Floats) -> bool:
 
 
 def _find_sensors(roles: list[str], head: Floats) -> None:
-    """Among nameless columns: an accelerometer, which feels gravity, and unused ones at the end.
+    """Mark an accelerometer and unused last columns among nameless ones.
 
-    Devices write their EEG in one run of columns, so an accelerometer after it ends it.
+    An accelerometer shows gravity. Devices write their EEG in one run of columns, so nothing after
+    the accelerometer is EEG.
     """
     for first in range(len(roles) - 2 if len(roles) > 3 else 0):
         size = np.linalg.norm(head[:, first : first + 3], axis=1)

@@ -54,12 +54,12 @@ class Dialect:
         return len(self.first_rows[0])
 
     def cells(self, column: int) -> list[str]:
-        """What the first rows hold in a column, without missing values."""
+        """Return a column's cells in the first rows, without missing values."""
         cells = (row[column] for row in self.first_rows if column < len(row))
         return [cell for cell in cells if not is_missing(cell)]
 
     def has_clock(self, column: int) -> bool:
-        """Whether a column holds times of day."""
+        """Tell whether a column holds times of day."""
         return any(map(is_clock, self.cells(column)))
 
 
@@ -124,7 +124,7 @@ def _delimiter(path: Path, lines: Sequence[str], judged: Sequence[str]) -> str:
 
 
 def _has_decimal_commas_too(lines: Sequence[str]) -> bool:
-    """As in `12,50, 13,75`, which the OpenBCI GUI writes on a computer set to such a language."""
+    """Detect rows such as `12,50, 13,75`, which the OpenBCI GUI writes in some languages."""
     rows = [split(line, ", ") for line in lines if re.match(r"\s*[+-]?\d", line)]
     return len({len(row) for row in rows}) == 1 and all(
         len(row) > 1 and _share_of_values(row) == 1 and any("," in c and is_number(c) for c in row)
@@ -133,7 +133,7 @@ def _has_decimal_commas_too(lines: Sequence[str]) -> bool:
 
 
 def _sample(path: Path) -> tuple[list[str], bool]:
-    """The beginning of each of the first lines, and whether there are no more."""
+    """Return the beginning of each of the first lines, and whether they are the whole file."""
     lines, filled = [], 0
     for line in islice(lines_of(path), 100 * _SAMPLE_LINES):
         lines.append(line[:_SAMPLE_CHARACTERS])
@@ -144,7 +144,7 @@ def _sample(path: Path) -> tuple[list[str], bool]:
 
 
 def _has_channels_in_rows(rows: Sequence[Sequence[str]], data: Sequence[int], width: int) -> bool:
-    """Time is the longer axis, unless a heading names the columns and nothing names the rows."""
+    """Tell whether each row is a channel: time is the longer axis, unless columns are named."""
     has_heading = any(sum(map(bool, row)) >= width - 1 for row in rows[: data[0]])
     columns_are_named = has_heading and is_number(rows[data[-1]][0])
     return width >= _MIN_ROW_SAMPLES and width > len(data) and not columns_are_named
@@ -156,21 +156,21 @@ def _share_of_values(cells: Sequence[str]) -> float:
 
 
 def _is_data(cells: Sequence[str], delimiter: str) -> bool:
-    """Mostly values, or some among short labels. Between spaces, the latter would be prose."""
+    """Tell whether a row is mostly values, or has values among short labels, and is no prose."""
     share = _share_of_values(cells)
     enough = share >= 0.5 if delimiter == " " else share > 0
     return share > 0.5 or (enough and all(len(cell.split()) <= 3 for cell in cells))
 
 
 def _fitness(lines: Sequence[str], delimiter: str) -> float:
-    """How well a delimiter cuts lines into values. Zero if it leaves most of them whole."""
+    """Score how well a delimiter cuts lines into values. It is zero if most lines stay whole."""
     rows = [split(line, delimiter) for line in lines]
     shares = [_share_of_values(row) for row in rows if len(row) > 1 and _is_data(row, delimiter)]
     return sum(shares) if len(shares) * 2 >= len(rows) else 0
 
 
 def _is_one_column(path: Path, lines: Sequence[str]) -> bool:
-    """Whether lines such as 12,5 hold one number with a decimal comma, not two."""
+    """Tell whether lines such as 12,5 hold one number with a decimal comma, not two."""
     filled = [line.strip() for line in lines if line.strip() and not is_comment(line)]
     first = next((i for i, line in enumerate(filled) if re.match(r"[+-]?\d", line)), len(filled))
     values = [line for line in filled[first:-1] if re.match(r"[+-]?\d", line)]
@@ -187,7 +187,7 @@ def _is_one_column(path: Path, lines: Sequence[str]) -> bool:
 
 
 def _first_row(rows: Sequence[Sequence[str]], full: Sequence[int]) -> int:
-    """The first row with no text where the others have numbers: a title may hold a number too."""
+    """Find the first row of samples: one with no text in the columns that hold numbers."""
     last = [rows[i] for i in full[-_JUDGED_LINES:]]
     numeric = [
         column
@@ -205,7 +205,7 @@ def _first_row(rows: Sequence[Sequence[str]], full: Sequence[int]) -> int:
 
 
 def _with_ragged_start(rows: Sequence[Sequence[str]], first: int) -> int:
-    """Above the first full row may be events, and rows that lack a last column or have one more."""
+    """Move the first row up over events, and over rows with a column more or fewer."""
     full = rows[first]
 
     def is_like_it(row: Sequence[str]) -> bool:

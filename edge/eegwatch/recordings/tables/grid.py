@@ -88,7 +88,7 @@ def matrix_contents(
     stated: tuple[float | None, str],
     options: ReadOptions,
 ) -> Contents:
-    """An array of (samples, columns). `stated` is the rate and the unit that the file gives."""
+    """Describe an array of (samples, columns). `stated` is the file's own rate and unit."""
     check_signal_count(path, matrix.shape[1])
     reader = matrix_reader(matrix)
     rate, unit = stated
@@ -142,7 +142,7 @@ def _inferred_rate(path: Path, clock: Clock, given: float | None) -> float:
 
 
 def _rows(layout: ColumnLayout, reader: ColumnReader) -> Iterator[Floats]:
-    """Blocks of the counter, the time and the signals, without the rows that are no samples."""
+    """Yield blocks of counter, time and signals, without the rows that are no samples."""
     clocks = (layout.counter, layout.time)
     present = [column for column in clocks if column is not None]
     for number, read in enumerate(reader([*present, *layout.signals])):
@@ -163,7 +163,7 @@ def _rows(layout: ColumnLayout, reader: ColumnReader) -> Iterator[Floats]:
 
 
 def _without_false_start(block: Floats) -> Floats:
-    """A board may first send what was left of its last session, and then a packet of zeros."""
+    """Drop what a board may send first: stale packets from its last session, then one of zeros."""
     counters = block[:_MAX_STALE_PACKETS, 0]
     wraps_from = 100 if block.shape[1] == 2 + GANGLION_CHANNELS else 248
     before = counters[:-1]

@@ -15,7 +15,7 @@ from eegwatch.text import printable
 def find_heading(
     path: Path, preamble: Sequence[str], delimiter: str, width: int
 ) -> tuple[str, ...]:
-    """The names of the columns: a row of them, or else a list within a title."""
+    """Find the names of the columns: in a row of their own, or else in a list within a title."""
     title = "".join(preamble)
     stated = stated_labels(title, width) or stated_labels(title, width - 1) or ()
     rows = [line for line in preamble if not stated or not stated_labels(line, len(stated))]
@@ -25,7 +25,7 @@ def find_heading(
 def _row_of_names(
     path: Path, preamble: Sequence[str], delimiter: str, width: int
 ) -> tuple[str, ...]:
-    """Each with its unit, if a row of units follows."""
+    """Find the row of names. If a row of units follows, add each unit to its name."""
     rows = []
     for line in preamble:
         cells = [printable(cell[:80]) for cell in split(line.lstrip("\ufeff#%/ "), delimiter)]
@@ -62,7 +62,7 @@ def _row_of_names(
 
 
 def _is_title(cells: Sequence[str], width: int) -> bool:
-    """Whether a line is a title, or a setting such as "rate, 250", and not a heading."""
+    """Tell whether a line is a title, or a setting such as "rate, 250", and not a heading."""
     if len(cells) != 1:
         return len(cells) == 2 and is_number(cells[1])
     words = len(cells[0].split())
@@ -71,7 +71,7 @@ def _is_title(cells: Sequence[str], width: int) -> bool:
 
 
 def is_numbering(row: Sequence[str], later: Sequence[Sequence[str]]) -> bool:
-    """Whether a row only numbers the columns, as a data frame without names is saved."""
+    """Tell whether a row only numbers the columns, as in a data frame saved without names."""
     cells = list(row if row[0].isdigit() else row[1:])
     counts = any(cells == [str(i + start) for i in range(len(cells))] for start in (0, 1))
     fractions = not any(cell.lstrip("-").isdigit() for row in later[:5] for cell in row[-1:])

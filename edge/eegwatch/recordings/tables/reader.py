@@ -64,7 +64,7 @@ def read_table(path: Path, options: ReadOptions) -> Contents:
 
 
 def _require_columns_for_channels(dialect: Dialect) -> None:
-    """In "long" form, one column names the channel and another holds the values of all."""
+    """Refuse "long" form, in which one column names the channel and another holds all values."""
     if Kind.EEG in map(kind_of, dialect.names):
         return
     for column, name in enumerate(dialect.names):
@@ -76,7 +76,7 @@ def _require_columns_for_channels(dialect: Dialect) -> None:
 
 
 def _head(dialect: Dialect) -> Floats:
-    """The first rows. Text is NaN."""
+    """Read the first rows as numbers, with NaN for text."""
     columns = []
     for column in range(dialect.width):
         cells = dialect.cells(column)

@@ -28,10 +28,10 @@ _MANY_ROWS = 10  # in a block
 def read_columns(
     dialect: Dialect, columns: Sequence[int], strict: bool = True, signals: Sequence[int] = ()
 ) -> Iterator[Floats]:
-    """Blocks of (rows, columns). Missing cells are NaN, and a time of day is in seconds.
+    """Yield blocks of (rows, columns). Missing cells are NaN, and a time of day is in seconds.
 
-    Text among the numbers is an error if `strict`, and otherwise NaN. A row with a note in
-    place of all the `signals` is an event, and is left out.
+    Text among the numbers is an error if `strict`, and otherwise NaN. A row with a note in place of
+    all the `signals` is an event, and is left out.
     """
     parser = _Parser(dialect, columns, strict, signals)
     lines = islice(lines_of(dialect.path), len(dialect.preamble), None)
@@ -45,7 +45,7 @@ def read_columns(
 
 
 def read_rows(dialect: Dialect) -> tuple[list[str], Floats]:
-    """The names and the (samples, channels) of a table with a channel in each row."""
+    """Read a table with a channel in each row, and return its names and (samples, channels)."""
     path, names, rows, has_value_first = dialect.path, [], [], []
     for number, line in islice(enumerate(lines_of(path), 1), len(dialect.preamble), None):
         cells = split(line, dialect.delimiter)
@@ -71,7 +71,7 @@ def read_rows(dialect: Dialect) -> tuple[list[str], Floats]:
 
 
 def _numbers_the_rows(cells: Floats) -> bool:
-    """As a data frame's index does. Above it, the corner of the heading is empty."""
+    """Tell whether a first column is a data frame's index, perhaps under an empty corner cell."""
     has_corner = bool(np.isnan(cells[:1]).any())
     numbers = cells[has_corner:]
     counts = any(np.array_equal(numbers, np.arange(len(numbers)) + start) for start in (0, 1))
@@ -79,7 +79,7 @@ def _numbers_the_rows(cells: Floats) -> bool:
 
 
 def _values(dialect: Dialect, number: int, cells: list[str]) -> Floats:
-    """A row's cells as numbers, with NaN in the place of its name."""
+    """Parse a row's cells, with NaN in the place of its name."""
     if not is_number(cells[0]):
         cells = ["nan", *cells[1:]]
     if dialect.mark == ".":
@@ -101,7 +101,7 @@ def _value(dialect: Dialect, number: int, cell: str) -> float:
 
 
 def _blocks(dialect: Dialect, lines: Iterator[str]) -> Iterator[list[str]]:
-    """Lines in blocks, without a last row that was cut off."""
+    """Yield lines in blocks, without a last row that was cut off."""
     most = min(max(PIECE_VALUES // dialect.width, 2048), 2**15)
     block = list(islice(lines, most))
     recent = block[-20:]
@@ -145,7 +145,7 @@ class _Parser:
             for column in range(dialect.width)
             if 2 * len(dialect.cells(column)) > len(dialect.first_rows)
         }
-        self._widths: set[int] = set()  # other numbers of cells that many rows have
+        self._widths: set[int] = set()  # row lengths, besides the usual one, that are common
         self._strict = strict
         self._dialect = dialect
         self._columns = columns
@@ -171,7 +171,7 @@ class _Parser:
             return np.array(rows).reshape(-1, len(self._columns))
 
     def _at_once(self, lines: list[str]) -> Floats:
-        """The fast way, for a block in which nothing is amiss."""
+        """Parse a regular block in one fast call, or raise ValueError if anything is irregular."""
         delimiter, width = self._dialect.delimiter, self._dialect.width
         text, count = "".join(lines), len(lines)
         cells = len(text.split()) if delimiter == " " else text.count(delimiter) + count
@@ -195,7 +195,7 @@ class _Parser:
         return values
 
     def _one_by_one(self, number: int, line: str, cells: list[str]) -> list[list[float]]:
-        """The samples that a line adds: its own, and those of a gap that it ends."""
+        """Parse one line, and return its samples after those of any gap that it ends."""
         dialect = self._dialect
         if is_comment(line) or not any(cells):
             self._empty_rows += not any(cells) and (len(cells) > 1 or dialect.width == 1)
@@ -218,7 +218,7 @@ class _Parser:
         return [*self._end_empty_rows(), self._row(number, cells)]
 
     def _is_text(self, cells: Sequence[str]) -> bool:
-        """It has no number, or words where most of its numbers should be."""
+        """Tell whether a row has no number, or has words where most of its numbers should be."""
         is_word = {i: not (is_number(c) or is_clock(c)) for i, c in enumerate(cells) if c}
         words = sum(is_word.get(column, False) for column in self._columns)
         return all(is_word.values()) or (words > 1 and 2 * words > len(self._columns))
@@ -232,7 +232,7 @@ class _Parser:
 
     def _row(self, number: int, cells: list[str]) -> list[float]:
         if len(cells) <= max(self._columns):
-            # Where many rows are so, it is the last cells that they lack. One row may lack any.
+            # If many rows are this short, they lack their last cells. A lone row may lack any cell.
             if self._strict:
                 warn(f"{self._dialect.path} has rows with too few cells. What they lack is a gap.")
             kept = cells if len(cells) in self._widths or not self._strict else []

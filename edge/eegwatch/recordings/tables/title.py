@@ -41,7 +41,7 @@ _COMMENT_MARK = re.compile(r"^[ \t]*[#%/]+", re.MULTILINE)
 
 
 def stated_rate(title: str) -> float | None:
-    """Of several, the EEG's, or else the first that is not another sensor's."""
+    """Return the rate in a title. Of several, take the EEG's, or the first of no other sensor."""
     title, done, rates = _OTHER_RATE.sub("", title), 0, []
     for rate in list(_RATE.finditer(title)) or _RATE_IN_WORDS.finditer(title):
         lead, done = title[done : rate.start()][-_LEAD:], rate.end()
@@ -60,7 +60,7 @@ def stated_unit(title: str) -> str:
 
 
 def stated_labels(title: str, count: int) -> list[str] | None:
-    """A list of so many names."""
+    """Return the first list in a title that has `count` names."""
     return next((names for names in _lists(title) if len(names) == count), None)
 
 

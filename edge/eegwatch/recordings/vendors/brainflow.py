@@ -65,7 +65,7 @@ _MAYBE_RATE = 0.15  # with packets lost
 
 
 def board_layout(format: str, names: Sequence[str], head: Floats) -> ColumnLayout | None:
-    """BrainFlow's own file, or its array as NumPy or pandas saves it, after an index or not."""
+    """Recognise a board by its columns, in BrainFlow's file or a copy saved by NumPy or pandas."""
     width = head.shape[1] - int(np.isnan(head[:, -1]).all())  # a delimiter may end each row
     times = [] if any(names) else [time for time in unix_columns(head) if time >= width - 2]
     if len(times) != 1 or np.mean(head[:, 2 * width - 3 - times[0]] == 0) < 0.5:  # the marker
@@ -97,12 +97,12 @@ def board_layout(format: str, names: Sequence[str], head: Floats) -> ColumnLayou
 
 
 def _counts(column: Floats) -> bool:
-    """Some boards count packets of several samples, and some leave the counter at zero."""
+    """Tell whether a column may be a packet counter. Some boards repeat a count, or leave it 0."""
     return bool((column == np.rint(column)).mean() > 0.99 and (np.diff(column) >= 0).mean() > 0.9)
 
 
 def _with_rate(boards: Sequence[BoardColumns], times: Floats) -> list[BoardColumns]:
-    """The boards that fit the time stamps best."""
+    """Return the boards whose sampling rate fits the time stamps best."""
     rows = np.flatnonzero(np.isfinite(times))
     steps = np.diff(times[rows])
     steps[np.abs(steps) > 1] = 0  # pauses and leaps
@@ -119,7 +119,7 @@ def _with_rate(boards: Sequence[BoardColumns], times: Floats) -> list[BoardColum
 
 
 def _by_values(boards: Sequence[BoardColumns], table: Floats) -> BoardColumns:
-    """Of boards with as many columns, the one with most channels that move as EEG does."""
+    """Choose, among boards of one width, the one with the most channels that vary as EEG does."""
     moves = (np.diff(table, axis=0) != 0).mean(axis=0) > 0.5
     chosen, *wider = sorted(boards, key=lambda board: board.channels)
     for board in wider:

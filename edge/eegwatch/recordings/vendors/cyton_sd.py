@@ -34,7 +34,7 @@ def read_cyton_sd(path: Path, options: ReadOptions) -> Contents:
     rate = stated or options.rate or _USUAL_RATE
     first = filter(None, map(_ROW.fullmatch, islice(_lines(path), 50)))
     channels = max((row[2].count(",") for row in first), default=8)
-    # The file does not say the gain. It is 24 unless it was changed, and then --unit gives a count.
+    # The file does not state the gain. Assume 24, unless --unit gives the size of a count.
     scale = 1.0 if options.scale else float(to_microvolts(np.ones(1, np.int32))[0])
     unit = "" if options.scale else "uV"
     layout = ColumnLayout(
@@ -44,7 +44,7 @@ def read_cyton_sd(path: Path, options: ReadOptions) -> Contents:
 
 
 def _lines(path: Path) -> Iterator[str]:
-    """The file is made at its full size beforehand, so it ends in erased blocks."""
+    """Yield the lines up to the erased blocks that fill the rest of the preallocated file."""
     with path.open(encoding="utf-8-sig", errors="replace") as file:
         while line := file.readline(_LONGEST_LINE):
             written, *erased = re.split("\0|\ufffd{4}", line, maxsplit=1)
@@ -64,7 +64,7 @@ def _read(
 
 
 def _rows(path: Path, rate: float, channels: int) -> Iterator[list[int]]:
-    """Each sample's number, and its counts. The stamps around a pause give its length in ms."""
+    """Yield each sample's number and counts. The stamps around a pause give its length in ms."""
     number, last, stamps = 0, None, list[int]()
     for above, line in pairwise(chain([""], _lines(path))):
         row = _ROW.fullmatch(line)

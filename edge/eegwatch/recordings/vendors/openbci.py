@@ -27,7 +27,7 @@ def gui_layout(dialect: Dialect, head: Floats) -> ColumnLayout | None:
     stated = re.search(r"number of channels\s*=\s*(\d{1,3})", preamble, re.IGNORECASE)
     named = [column for column, name in enumerate(dialect.names) if kind_of(name) is Kind.EEG]
     if named and stated and named != list(range(1, int(stated[1]) + 1)):
-        return None  # someone has moved or removed columns, so their names have to say
+        return None  # columns were moved or removed, so go by their names
     times = unix_columns(head)
     times += [column for column in range(dialect.width) if dialect.has_clock(column)]
     numeric = int((~np.isnan(head).all(axis=0)).sum()) - len(times)
@@ -41,7 +41,7 @@ def gui_layout(dialect: Dialect, head: Floats) -> ColumnLayout | None:
 
 
 def brainflow_layout(format: str, names: Sequence[str], head: Floats) -> ColumnLayout | None:
-    """BrainFlow's own file, or its array as NumPy or pandas saves it, after an index or not."""
+    """Recognise BrainFlow's file, or a copy saved by NumPy or pandas, with or without an index."""
     for time in [] if any(names) else unix_columns(head):
         for counter in (0, 1):
             channels = _BRAINFLOW_CHANNELS.get(time - counter)
@@ -51,7 +51,7 @@ def brainflow_layout(format: str, names: Sequence[str], head: Floats) -> ColumnL
 
 
 def _counts_packets(column: Floats, channels: int) -> bool:
-    if channels == GANGLION_CHANNELS:  # it counts in pairs, so only its range tells
+    if channels == GANGLION_CHANNELS:  # it counts pairs of samples, so check only the range
         return bool(np.isin(column[~np.isnan(column)], range(201)).all())
     return counter_step(column) is not None
 

@@ -57,7 +57,7 @@ def read_opensignals(dialect: Dialect, options: ReadOptions) -> Contents:
 
 
 def _inputs(devices: Sequence[dict[str, Any]]) -> Iterator[_Input]:
-    """A device's analogue inputs are its last columns. Those before are a counter and switches."""
+    """Yield each device's analogue inputs, which follow its counter and its switches."""
     end = 0
     for device in devices:
         end += len(device["column"])
@@ -67,7 +67,7 @@ def _inputs(devices: Sequence[dict[str, Any]]) -> Iterator[_Input]:
             sensor, counts = sensors[back][:3].upper(), 2 ** min(device["resolution"][back], 32)
             label = printable(device.get("label", device["column"])[back])
             if label == device["column"][back] or kind_of(label) is not Kind.EEG:
-                label = f"{printable(sensor)} input {label}"  # or A1 would be an ear
+                label = f"{printable(sensor)} input {label}"  # so that A1 is not taken for an ear
             if device.get("convertedValues"):
                 yield _Input(end + back, label, sensor, 0, {"EEG": 1.0, "EOG": 1e3}.get(sensor))
             else:

@@ -35,7 +35,7 @@ _Row = dict[str, float]
 
 
 def is_plotter(lines: Sequence[str]) -> bool:
-    """Most lines are values with labels or a stamp, and the same labels come again and again."""
+    """Tell whether most lines are labelled or stamped values, with labels that repeat."""
     filled = [line for line in lines if line.strip(" \t\n,;") and not is_comment(line)]
     rows = [row for row in map(_parse, filled) if not all(map(str.isdecimal, row))]
     return 2 * len(rows) > len(filled) and 2 * len(set(map(tuple, rows))) < len(rows)
@@ -44,7 +44,7 @@ def is_plotter(lines: Sequence[str]) -> bool:
 def read_plotter(path: Path, options: ReadOptions) -> Contents:
     first = list(islice(lines_of(path), _JUDGED_LINES))
     rows = list(filter(None, map(_parse, first)))
-    # The end of a line that was cut, or a setting in a banner, looks like a label of its own.
+    # Ignore rare labels: they come from a line that was cut, or from a setting in a banner.
     counts = Counter(label for row in rows for label in row)
     usual = {label for label, count in counts.items() if count > 2}
     labels = list(dict.fromkeys(key for row in sorted(rows, key=len)[::-1] for key in row))
@@ -61,7 +61,7 @@ def read_plotter(path: Path, options: ReadOptions) -> Contents:
 
 
 def _parse(line: str) -> _Row:
-    """A value with no label goes by its place. Empty unless the whole line is values."""
+    """Parse a line of values, or return nothing. A value with no label is keyed by its position."""
     line, row, position = plain(line).strip("\ufeff\x1a\0").rstrip(' \t\n,;|"}'), {}, 0
     if stamp := _STAMP.match(line):
         row[_TIME], position = time_of_day(stamp[1]), stamp.end()
@@ -96,7 +96,7 @@ def _rows(path: Path, labels: set[str]) -> Iterator[_Row]:
 
 
 def _gathered(rows: Iterable[_Row]) -> Iterator[_Row]:
-    """With a line for each channel, a sample ends where a label comes again."""
+    """Join lines of one channel each into samples. A sample ends where a label comes again."""
     sample: _Row = {}
     for row in rows:
         if (row.keys() & sample.keys()) - {_TIME}:

@@ -62,7 +62,7 @@ def read_xdf(path: Path, options: ReadOptions) -> Contents:
 
 
 def _eeg_stream(path: Path, streams: list[_Stream]) -> _Stream:
-    """By its type, or else by its channels' names. Of several, the one with most samples."""
+    """Find the EEG stream by its type, or else by its channels' names. Take the largest."""
     filled = [one for one in streams if getattr(one["time_series"], "size", 0)]
     typed = [one for one in filled if _field(one["info"], "type").lower() in ("eeg", "exg")]
     candidates = typed or [
@@ -81,7 +81,7 @@ def _eeg_stream(path: Path, streams: list[_Stream]) -> _Stream:
 
 
 def _channels(stream: _Stream) -> list[Any]:
-    """A description for each channel, which is empty if the stream gives none."""
+    """Return a description for each channel, which is None if the stream gives none."""
     width = stream["time_series"].shape[1]
     described = _child(_child(stream["info"], "desc"), "channels")
     channels = described.get("channel", []) if isinstance(described, dict) else []
@@ -89,7 +89,7 @@ def _channels(stream: _Stream) -> list[Any]:
 
 
 def _child(node: Any, name: str) -> Any:
-    """pyxdf gives XML as dictionaries of lists."""
+    """Return the first child of that name. pyxdf gives XML as dictionaries of lists."""
     return (node.get(name) or [None])[0] if isinstance(node, dict) else None
 
 
@@ -103,7 +103,7 @@ def _name(stream: _Stream) -> str:
 
 @contextmanager
 def _reporting_damage(path: Path) -> Iterator[None]:
-    """pyxdf reads what it can of a damaged file, and tells only its log."""
+    """Warn of damage, which pyxdf reports only in its log while it reads what it can."""
     log, handler = logging.getLogger("pyxdf"), BufferingHandler(2**20)
     log.addHandler(handler)
     try:

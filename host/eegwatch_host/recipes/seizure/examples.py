@@ -52,9 +52,7 @@ class SeizureMeasurement(Measurement):
 
 
 def background_timeline(table: RowTable, calm: Mask, sizes: int) -> Float32:
-    """Work out (times, rows, sizes) as the monitor would learn them, if it never took a seizure
-    for calm EEG or the reverse.
-    """
+    """Compute the background as (times, rows, sizes), as the monitor would with true labels."""
     hop = table.t[1] - table.t[0] if len(table.t) > 1 else 1.0
     times = np.arange(0, table.t.max(initial=0) + _GRID, _GRID)
     timeline = np.full((len(times), table.rows.shape[1], sizes), np.nan, np.float32)
@@ -97,7 +95,7 @@ def with_pooled_background(person: Sequence[ExampleWindows]) -> list[ExampleWind
 def draw_rows(
     among: Sequence[ExampleWindows], count: float, common: bool, random: np.random.Generator
 ) -> list[Float32]:
-    """Draw so many usable rows at random: of the common modes, or of the channels."""
+    """Draw `count` usable rows at random: of the common modes, or of the channels."""
     wanted = [
         np.argwhere(one.usable & ((np.arange(one.usable.shape[1]) >= len(one.montage)) == common))
         for one in among
@@ -109,7 +107,7 @@ def draw_rows(
 def draw_seizure_windows(
     among: Sequence[ExampleWindows], count: float, size: int, random: np.random.Generator
 ) -> list[Float32]:
-    """Draw so many windows at random, and `size` usable channels of each, repeating if need be."""
+    """Draw `count` windows at random, and `size` usable channels of each, with repeats."""
     wanted = [np.flatnonzero(one.usable.any(axis=1)) for one in among]
     drawn = []
     for one, windows in zip(among, _spread(wanted, count, random), strict=True):
@@ -121,7 +119,7 @@ def draw_seizure_windows(
 
 
 def _spread(lists: Sequence[Indices], count: float, random: np.random.Generator) -> list[Indices]:
-    """Draw `count` entries from all the lists together, repeating none before all have come."""
+    """Draw `count` entries from all the lists together, with no repeat until all are used."""
     ends = np.cumsum([0, *map(len, lists)])
     drawn = np.sort(np.resize(random.permutation(ends[-1]), int(count) if ends[-1] else 0))
     cuts = np.searchsorted(drawn, ends)

@@ -33,8 +33,8 @@ class SeizureNet:
     layers: list[Float32]
     #: On `terms`. All zeros until the model is adapted.
     correction: Float32
-    #: Second moments of the terms in the seizures and in the other EEG that it learnt from. They
-    #: let a correction be made, with none of that data at hand, that harms neither.
+    #: Second moments of the terms in the seizures and in the other EEG that it learnt from. With
+    #: them, a personal correction can avoid harming either, without that data at hand.
     seizure_moments: Float32
     calm_moments: Float32
 

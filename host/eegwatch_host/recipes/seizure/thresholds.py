@@ -14,13 +14,14 @@ from eegwatch.samples import Floats
 #: `normal` aims below the two a day that a family might bear. The fitted tail errs high, which
 #: adds to that margin.
 A_DAY = {Sensitivity.LOW: 0.4, Sensitivity.NORMAL: 1.5, Sensitivity.HIGH: 6.0}
-#: These are the hardest seizure-free EEG that there is: slow, large, and met with no background.
+#: The share of patients' short seizure-free pieces that must raise no alarm. They are the hardest
+#: EEG that there is: slow, large, and without a learnt background.
 _QUIET_PIECES = {Sensitivity.LOW: 0.95, Sensitivity.NORMAL: 0.9, Sensitivity.HIGH: 0.8}
 
 _SHORTEST = 90.0  # seconds. A shorter piece was cut from beside a seizure, and gives no rate
 _APART = 45.0  # seconds between two peaks that would be two alarms
-_FEWEST_PEAKS, _PEAKS_A_DAY = 20, 10  # that the tail is fitted to
-# With little data the highest peaks may lie anywhere. These keep the alarm both quiet and alive.
+_FEWEST_PEAKS, _PEAKS_A_DAY = 20, 10  # how many peaks the tail is fitted to
+# With little data the fit is unreliable. These limits keep the alarm quiet, yet able to sound.
 _NORMAL_LIMITS = (1.0, HIGHEST - 1.5)
 _STEP_LIMITS = (0.4, 1.0)
 

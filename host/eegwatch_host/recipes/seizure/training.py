@@ -14,30 +14,31 @@ from eegwatch_host.arrays import Indices
 from eegwatch_host.learning import network
 from eegwatch_host.recipes.seizure.net import SeizureNet
 
-#: A seizure's rows come in bags: so many channels of one window. All but the least likely count.
+#: Multiple-instance learning: a seizure may not show on every channel. So this many channels of
+#: each of its windows are drawn together, and the loss ignores the one with the lowest score.
 DRAWN_CHANNELS = 4
 
 _CHANNEL_NETS = 4
 _HIDDEN = (96, 32)
-_STEPS = (100, 3500)  # the fewest and the most; in between, it sees each bag twice
+_STEPS = (100, 3500)  # the fewest and the most; in between, each seizure window is seen twice
 _CALM_A_STEP, _SEIZURES_A_STEP = 128, 24
 _STEPS_DRAWN_AT_ONCE = 10
 _CALM_WEIGHT = 2.0
 _RATE, _DECAY, _DROPOUT = 4e-3, 0.05, 0.25
-_UNLIKE = -2.0  # log-odds; a seizure's row that is under this shows nothing of it, and is passed by
+_UNLIKE = -2.0  # log-odds; the loss ignores a channel of a seizure that scores under this
 _SAMPLED_ROWS = 20_000  # for means and moments
 
 # A size is set against its own background by this share, and against the overall one by the rest.
 # With all of it, ordinary waves stand out in a wearer whose background happens to lack them.
 _OWN_BAND = 0.5
 
-# How rows are varied. Spreads are of logs of amplitudes.
+# How rows are augmented. Standard deviations are of the logs of amplitudes.
 _NO_BACKGROUND, _HALF_LEARNT = 0.45, 0.1  # shares of the rows
 _GAIN = 0.22
 _WRONG_UNIT, _WRONG_GAINS = 0.1, (-1.0, 1.8)  # as from a board that gives raw counts
 _BACKGROUND_ERROR, _BAND_ERROR = 0.2, 0.1
 _STALE, _MOST_STALE = 0.15, 1.2  # calm rows get too small a background: size alone is no seizure
-_ALONE = 0.2  # share of the rows that are their own whole head, as on one channel
+_ALONE = 0.2  # share of the rows that get no other channels, as in a one-channel montage
 _MOST_MIXED = (0.4, 0.6)  # of another row's shape, for calm rows and for seizures (mixup)
 
 
@@ -48,7 +49,7 @@ class SeizureNetTrainer:
     ignored: tuple[str, ...] = ()  # feature sets that the nets do not see
 
     def fit(self, rows: Floats, classes: Indices) -> SeizureNet:
-        """Fit to `model_rows`. Those of class 1 follow each other in bags."""
+        """Fit to `model_rows`. Those of class 1 come in runs of `DRAWN_CHANNELS`."""
         random, rows32 = np.random.default_rng(self.seed), np.asarray(rows, np.float32)
         is_common = rows32[:, -1] > 0
         calm, common = (np.flatnonzero((classes == 0) & side) for side in (~is_common, is_common))
@@ -96,7 +97,7 @@ class SeizureNetTrainer:
 
 @dataclass(frozen=True, eq=False)
 class _Batches:
-    """Draws calm rows and bags, and varies them as another wearer or board might have."""
+    """Draws calm rows and seizure windows, varied as by another wearer or board."""
 
     rows: Float32
     seizures: Indices
@@ -105,7 +106,7 @@ class _Batches:
     random: np.random.Generator
 
     def draw(self, calm: Indices, alone: float) -> Float32:
-        """Return (steps, rows, columns): in each step the calm rows, and then the bags."""
+        """Return (steps, rows, columns): in each step the calm rows, and then the seizures'."""
         random, steps = self.random, _STEPS_DRAWN_AT_ONCE
         seizures = random.choice(self.seizures, (steps, _SEIZURES_A_STEP)).reshape(steps, -1)
         rows = self.rows[np.hstack([random.choice(calm, (steps, _CALM_A_STEP)), seizures])]
@@ -123,7 +124,7 @@ class _Batches:
         return np.asarray(standard.reshape(*rows.shape[:2], -1))
 
     def _vary_sizes(self, halves: Float32) -> None:
-        """Change the gain, put the background wrong, and forget some of it or all."""
+        """Vary the gain, add errors to the background, and hide some or all of it."""
         low, high = _WRONG_GAINS
         wrong_unit = self._chance(_WRONG_UNIT) * (low + (high - low) * self._uniform())
         gain = self._normal(_GAIN) + wrong_unit
@@ -150,7 +151,7 @@ class _Batches:
 
     @staticmethod
     def _for_each_row(drawn: Float32) -> Float32:
-        """Give the rows of a bag the same number, as they are of one window."""
+        """Repeat each seizure window's number for all of its channels."""
         return drawn.repeat(
             np.repeat([1, DRAWN_CHANNELS], [_CALM_A_STEP, _SEIZURES_A_STEP]), axis=1
         )
@@ -178,7 +179,7 @@ def _train(
 
 
 def _loss_gradient(odds: Float32) -> Float32:
-    """Return the gradient of the log loss, for the calm rows and the bags of one step."""
+    """Return the gradient of the log loss, for the calm and seizure rows of one step."""
     calm, seizures = odds[:_CALM_A_STEP], odds[_CALM_A_STEP:].reshape(-1, DRAWN_CHANNELS)
     counted = (np.arange(DRAWN_CHANNELS) != seizures.argmin(axis=1)[:, None]) & (seizures > _UNLIKE)
     ictal = (expit(seizures) - 1) * counted / (len(seizures) * (DRAWN_CHANNELS - 1))

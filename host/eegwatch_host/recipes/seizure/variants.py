@@ -1,4 +1,4 @@
-"""Real EEG as another head, montage or seizure might have given it."""
+"""Augments real EEG with other montages, speeds and spectral tilts."""
 
 import itertools
 import zlib
@@ -19,17 +19,17 @@ from eegwatch_host.recipes.seizure.artefacts import Artefact
 
 _WORN = 6  # channels in a made montage
 _PAIRS, _SINGLES = 4, 2
-_TILT = 0.1  # spread of the power of frequency that the spectrum is multiplied by
+_TILT = 0.1  # the spectrum is multiplied by frequency to a power with this standard deviation
 _KEPT = 45.0  # Hz
-# Some are low-passed as by a slow board. Or the band's edge, which moves with the speed, would
-# tell which windows were slowed most, and those are seizures.
+# Some windows are low-passed, as by a slow board. Otherwise the band's edge, which moves with the
+# speed, would give away the windows that were slowed most, and those are seizures.
 _LOW_PASSED, _CORNERS, _STEEPNESS = 0.25, (20.0, 36.0), (4.0, 30.0)
 
 
 def other_montages(signal: Cleaned, watched: int) -> list[Cleaned]:
     """Make up to two montages beside that of the first `watched` channels.
 
-    So the kind of montage says less about which data set a window is from. The same channels
+    This keeps the kind of montage from giving away a window's data set. The same channels
     always give the same montages, which lets one recording lend another its background.
     """
     names, own = signal.channels, np.eye(len(signal.channels), dtype=np.int32)
@@ -98,7 +98,7 @@ def variants(
 
 
 def _reshaped(piece: Float32, length: int, random: np.random.Generator) -> Floats:
-    """Stretched to `length` samples, with the fast or the slow waves a little larger."""
+    """Stretch a piece to `length` samples, and tilt its spectrum a little at random."""
     # The mirror image spares the transform a jump between the two ends.
     spectrum = scipy.fft.dct(piece)[:, : round(2 * _KEPT * length / RATE)]
     hertz = np.arange(spectrum.shape[1], dtype=np.float32) * (RATE / (2 * length))
