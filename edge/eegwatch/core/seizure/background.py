@@ -128,8 +128,7 @@ class RunningBackground:
     def _revise(self) -> None:
         for row, learnt in enumerate(self._learnt):
             if count := min(learnt, MEMORY):
-                rank = int(QUANTILE * count)
-                self.levels[row] = np.partition(self._memory[row, :, :count], rank)[:, rank]
+                self.levels[row] = np.sort(self._memory[row, :, :count])[:, int(QUANTILE * count)]
             self.trust[row] = min(learnt / TRUSTED_AFTER, 1)
         if min(self._learnt) >= TRUSTED_AFTER:
             return

@@ -19,7 +19,7 @@ from eegwatch.features.window import Window
 from eegwatch.samples import MICROVOLTS_PER_COUNT, Counts, Floats, Mask
 
 #: Windows that are worked on at once. More would fall out of the processor's cache.
-BATCH = 24
+BATCH = 32
 
 # Two taps follow a difference in gain and in phase.
 _ORDER, _HALF_LIFE = 2, 400
@@ -48,6 +48,8 @@ def separated_rows(
 
     Returns (windows, channels + groups, columns), and which of those rows are usable.
     """
+    if len(windows) > 1:
+        _keep_freed_memory()
     signal = downsampled(windows.reshape(-1, windows.shape[2])).reshape(*windows.shape[:2], -1)
     parts, valid = separate(signal, usable, groups, extraction.common_mode_rls)
     rows = catalogue.compute(Window.of_narrow(parts.reshape(-1, parts.shape[2]), extraction))
@@ -109,6 +111,15 @@ def _leak(own: Float32, common: Float32) -> Float32:
     most = _MOST_MISMATCH * np.sqrt(np.vecdot(common, common))[:, None]
     leak *= np.minimum(most / np.sqrt(np.vecdot(leak, leak) + NOISE), 1)[..., None]
     return leak
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Stop glibc from returning each batch's temporary arrays to the kernel, to fault them in anew.
+
+    It keeps up to twice the largest block that was ever freed. This block is never touched.
+    """
+    np.empty(8 * 2**20, np.uint8)
 
 
 @cache
