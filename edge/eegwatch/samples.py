@@ -12,7 +12,7 @@ from eegwatch.errors import ChannelError
 RATE = 250
 #: A device may run at any rate between these, and is resampled.
 LOWEST_RATE, HIGHEST_RATE = 100, 2000
-#: The core takes this many samples at a time, so only at their end can it raise an alarm.
+#: The core takes this many samples at a time, so it can raise an alarm only every half second.
 TICK = RATE // 2
 FULL_SCALE = 2**23 - 1
 #: An ADS1299 at gain 24 with its 4.5 V reference. Every source scales its samples to this.
@@ -55,7 +55,7 @@ class Montage:
 
     @classmethod
     def of(cls, names: Sequence[str], eog: str | None = None) -> Self:
-        """The montage that a user means: a listed reference is watched too, unless it is an EOG."""
+        """Make it from a user's list. A listed reference is watched too, unless it is an EOG."""
         if eog is None:
             return cls(tuple(names))
         eog = next((name for name in names if name.casefold() == eog.casefold()), eog)
@@ -88,12 +88,12 @@ class SampleBlock:
 
     @classmethod
     def intact(cls, start: int, counts: Counts) -> Self:
-        """A block with nothing lost and every electrode on."""
+        """Make a block with nothing lost and every electrode on."""
         return cls(start, counts, np.zeros(counts.shape[1], bool), np.zeros(counts.shape, bool))
 
     @classmethod
     def of_microvolts(cls, start: int, microvolts: Floats, last: Counts) -> Self:
-        """NaN in every input is a lost sample; in some, it is those electrodes off.
+        """Convert to counts. NaN in every input is a lost sample, and in some it means lead-off.
 
         `last` is the sample before these, as (inputs, 1).
         """
@@ -134,7 +134,9 @@ class SampleBlock:
         return self.acceleration
 
     def cut(self, begin: int, end: int) -> Self:
-        """The samples from offset `begin` up to offset `end`, as views."""
+        """Return the samples from offset `begin` up to offset `end`, as views."""
+        if begin == 0 and end == len(self.lost):
+            return self
         span = slice(begin, end)
         return type(self)(
             self.start + begin,

@@ -17,6 +17,7 @@ BATTERY_PAYLOAD = struct.Struct(">HB")  # millivolts, percent
 # A command is spelt in control characters that mean nothing to a Cyton or to MicroPython.
 COMMAND_OPEN, COMMAND_CLOSE, NIBBLE = 0x0E, 0x0F, 0x10
 
+_SAMPLE_SYNC = SYNC + bytes([SAMPLE])
 _HEAD = 4  # sync, type, length
 _CRC = 4
 _LONGEST_PAYLOAD = 32
@@ -58,7 +59,7 @@ class Hello:
     """A board's whole state. It is the reply to every command, and is also sent at boot."""
 
     version: int = VERSION
-    answers: int = 0  # a Command, or 0 if nobody asked
+    answers: int = 0  # a NativeCommand, or 0 if nobody asked
     status: int = ReplyStatus.OK
     channels: int = 0
     gain: int = 0
@@ -96,7 +97,7 @@ def encode_command(command: int, *arguments: int) -> bytes:
 
 
 def is_intact(data: bytes) -> bool:
-    """Whether bytes end in their own CRC."""
+    """Tell whether bytes end in their own CRC."""
     return zlib.crc32(data) == _CRC_RESIDUE
 
 
@@ -117,15 +118,16 @@ class NativeDecoder:
         run: list[bytes] = []
         expected = None
         data = self._rest + data
-        if frames := _one_run(data):
-            self._rest = data[len(frames) * len(frames[0]) :]
-            return [_to_run(frames), *self.feed(b"")]
+        frames, size = _one_run(data)
+        if frames:
+            found.append(_to_run(frames, size))
+            data = data[len(frames) :]
         for frame in self._split(data):
             place = None
             if frame[2] == SAMPLE and len(frame) in _SAMPLE_FRAME_SIZES:
                 place = (len(frame), *SAMPLE_HEAD.unpack_from(frame, _HEAD)[:2])
             if run and place != expected:
-                found.append(_to_run(run))
+                found.append(_to_run(b"".join(run), len(run[0])))
                 run = []
             if place:
                 run.append(frame)
@@ -135,7 +137,7 @@ class NativeDecoder:
             elif frame[2] == BATTERY and frame[3] >= BATTERY_PAYLOAD.size:
                 self.battery = min(BATTERY_PAYLOAD.unpack_from(frame, _HEAD)[1], 100)
         if run:
-            found.append(_to_run(run))
+            found.append(_to_run(b"".join(run), len(run[0])))
         return found
 
     def _split(self, data: bytes) -> list[bytes]:
@@ -162,22 +164,27 @@ class NativeDecoder:
         return frames
 
 
-def _one_run(data: bytes) -> list[bytes]:
-    """Take the fast path: return the frames if all are intact samples in a row, else none."""
+def _one_run(data: bytes) -> tuple[bytes, int]:
+    """Take the fast path: return the whole frames, and their size, if they are all one run."""
     size = _HEAD + data[3] + _CRC if len(data) > _HEAD else 0
-    if size not in _SAMPLE_FRAME_SIZES or not data.startswith(SYNC + bytes([SAMPLE])):
-        return []
-    frames = [data[at : at + size] for at in range(0, len(data) - size + 1, size)]
-    if set(map(zlib.crc32, frames)) != {_CRC_RESIDUE}:
-        return []
-    # What comes before the counter is the same in each.
-    heads, counters = zip(*struct.iter_unpack(f">5sI{size - 9}x", b"".join(frames)), strict=True)
-    in_order = counters == tuple(range(counters[0], counters[0] + len(frames)))
-    return frames if in_order and len(set(heads)) == 1 else []
+    first = data[:size]
+    if not (size in _SAMPLE_FRAME_SIZES and first.startswith(_SAMPLE_SYNC) and is_intact(first)):
+        return b"", 0
+    count = len(data) // size
+    frames, counter = data[: count * size], SAMPLE_HEAD.unpack_from(first, _HEAD)[1]
+    # Each intact frame has the same effect on a running CRC, so one check serves for them all.
+    if not count or zlib.crc32(frames) != zlib.crc32(first * count):
+        return b"", 0
+    if counter + count > COUNTER_PERIOD:
+        return b"", 0
+    counters = struct.pack(f">{count}I", *range(counter, counter + count))
+    expected = [first[at : at + 1] * count for at in range(_HEAD + 1)]  # up to the stream's number
+    expected += [counters[at::4] for at in range(4)]
+    in_order = all(frames[at::size] == column for at, column in enumerate(expected))
+    return (frames, size) if in_order else (b"", 0)
 
 
-def _to_run(frames: list[bytes]) -> SampleRun:
-    size, data = len(frames[0]), b"".join(frames)
+def _to_run(data: bytes, size: int) -> SampleRun:
     channels = (size - _SAMPLES_AT - _CRC) // 3
     stream, first, _ = SAMPLE_HEAD.unpack_from(data, _HEAD)
     lead_off = np.frombuffer(data[_SAMPLES_AT - 1 :: size], np.uint8) & _CHANNEL_BITS[:channels]

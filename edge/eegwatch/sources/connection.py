@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from typing import Protocol, Self, TypeVar
 
@@ -101,7 +100,9 @@ def require_rate(rate: float, whose: str) -> None:
 
 
 def in_background(job: Callable[[], _T]) -> Generator[None, None, _T]:
-    """Libraries block for seconds while they connect, and the monitor must go on meanwhile."""
+    """Run a job on a thread, yielding until it is done: libraries block while they connect."""
+    from concurrent.futures import Future, wait  # a serial board has no need of it
+
     outcome: Future[_T] = Future()
 
     def work() -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from eegwatch.channels.places import beside_the_eyes
 from eegwatch.core.signal.blinks import BlinkRemover
-from eegwatch.core.signal.quality import Judge, by_tick
+from eegwatch.core.signal.quality import Judge
 from eegwatch.core.signal.repair import Repair
 from eegwatch.dsp import FilterBank
 from eegwatch.events import Quality
@@ -60,8 +60,8 @@ class Cleaner:
             repaired = self._repair.process_ticks(raw)
             filtered = self._filters.process(repaired)
             verdicts = self._judge.judge_ticks(raw, repaired, filtered)
-            for at, (inputs, quality) in enumerate(zip(by_tick(filtered), verdicts, strict=True)):
-                yield self._tick(raw.cut(at * TICK, (at + 1) * TICK), inputs, quality)
+            for at, quality in zip(range(0, raw.length, TICK), verdicts, strict=True):
+                yield self._tick(raw.cut(at, at + TICK), filtered[:, at : at + TICK], quality)
 
     def _tick(self, raw: SampleBlock, inputs: Counts, quality: list[Quality]) -> Tick:
         filtered = cleaned = inputs[: self._channels]

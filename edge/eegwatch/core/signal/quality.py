@@ -40,12 +40,23 @@ _HISS_WHITENESS = 0.535  # slope over amplitude: 0.58 for filtered white noise, 
 _HISS_TICKS = 4
 
 _MAINS = mains_terms(TICK, RATE)
+#: The real and imaginary parts of those terms at 50 Hz and then at 60 Hz, giving µV from counts.
+_MAINS_WAVES = np.ascontiguousarray(_MAINS.view(np.float64).T) * MICROVOLTS_PER_COUNT
+_MAINS_WAVES[:, 0] -= _MAINS_WAVES.sum(axis=1)  # as if the first sample were subtracted from all
 _CLIPPING_MAINS_RMS = 30  # with less, no hum reaches any converter's rails
 
 
-def by_tick(samples: NDArray[Any]) -> NDArray[Any]:
-    """Rearrange (inputs, samples) as (ticks, inputs, TICK)."""
-    return np.ascontiguousarray(samples.reshape(len(samples), -1, TICK).swapaxes(0, 1))
+def _by_tick(samples: NDArray[Any]) -> NDArray[Any]:
+    """View (inputs, samples) as (ticks, inputs, TICK)."""
+    return samples.reshape(len(samples), -1, TICK).swapaxes(0, 1)
+
+
+def _count_by_tick(flags: Mask) -> list[list[int]]:
+    """Count the flags that are set, by tick and then by input. Mostly none is."""
+    if not np.count_nonzero(flags):
+        return [[0] * len(flags)] * (flags.shape[1] // TICK)
+    counts: list[list[int]] = _by_tick(flags).sum(axis=2).tolist()
+    return counts
 
 
 class Judge:
@@ -67,22 +78,22 @@ class Judge:
         self, block: SampleBlock, repaired: Counts, filtered: Counts
     ) -> Iterator[list[Quality]]:
         """Measure a whole number of ticks at once, and yield the verdicts on each in turn."""
-        counts, repaired = by_tick(block.counts), by_tick(repaired)
-        signal = to_microvolts(by_tick(filtered))
-        signal -= signal.sum(axis=2, keepdims=True) / TICK
+        counts, signal = _by_tick(block.counts), to_microvolts(_by_tick(filtered))
+        signal -= np.add.reduce(signal, axis=2, keepdims=True) / TICK
         slopes = signal[..., 1:] - signal[..., :-1]
+        hum = np.vecdot(_by_tick(repaired).astype(np.float64)[:, :, None], _MAINS_WAVES)
         figures = (
-            by_tick(block.lead_off).sum(axis=2),
-            counts.max(axis=2),
-            counts.min(axis=2),
-            np.abs((repaired - repaired[..., :1]) @ _MAINS).max(axis=2),
-            np.vecdot(signal, signal),
-            np.vecdot(slopes, slopes),
+            _count_by_tick(block.lead_off),
+            np.maximum.reduce(counts, axis=2).tolist(),
+            np.minimum.reduce(counts, axis=2).tolist(),
+            hum.tolist(),
+            np.vecdot(signal, signal).tolist(),
+            np.vecdot(slopes, slopes).tolist(),
         )
-        lost = block.lost.reshape(-1, TICK).sum(axis=1).tolist()
+        lost = _count_by_tick(block.lost[None])
         # From here on there are few numbers, and plain Python is far cheaper than arrays.
-        for at, columns in enumerate(zip(*(figure.tolist() for figure in figures), strict=True)):
-            if lost[at] > _MOST_LOST * TICK:
+        for at, columns in enumerate(zip(*figures, strict=True)):
+            if lost[at][0] > _MOST_LOST * TICK:
                 self.contact.lose_sight()
                 yield [Quality.LOSS] * len(filtered)
                 continue
@@ -99,7 +110,7 @@ class Judge:
         samples_off: int,
         highest: int,
         lowest: int,
-        mains_counts: float,
+        hum: list[float],
         energy: float,
         slope_energy: float,
     ) -> Quality:
@@ -114,7 +125,7 @@ class Judge:
         raw_range = (highest - lowest) * MICROVOLTS_PER_COUNT
         if raw_range < _FLAT_RANGE:
             return Quality.FLAT
-        mains = mains_counts * MICROVOLTS_PER_COUNT
+        mains = max(math.hypot(hum[0], hum[1]), math.hypot(hum[2], hum[3]))
         if mains > _MAINS_RMS:
             return Quality.MAINS
         if mains > _CLIPPING_MAINS_RMS:

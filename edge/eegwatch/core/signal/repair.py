@@ -33,7 +33,7 @@ class Repair:
 
     def process_ticks(self, block: SampleBlock) -> Counts:
         """Repair a whole number of ticks, exactly as `process` would one after another."""
-        if not block.lost.any():
+        if not np.count_nonzero(block.lost):
             return self._integrate(block.counts, TICK)
         ticks = (block.cut(begin, begin + TICK) for begin in range(0, block.length, TICK))
         return np.concatenate([self.process(tick) for tick in ticks], axis=1)
