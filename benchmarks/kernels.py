@@ -90,7 +90,7 @@ def time_emd(title: str, windows: Counts) -> None:
 
 
 def time_worst_emd(eeg: Counts) -> None:
-    """The cost grows with the extrema of all the IMFs, so these have as many as they can."""
+    """Time inputs with as many extrema as possible, since the cost grows with those."""
     random = np.random.default_rng(0)
     noise = random.integers(-FULL_SCALE, FULL_SCALE, eeg.shape, np.int32)
     alternating = np.resize(np.array([FULL_SCALE // 2, -FULL_SCALE // 2], np.int32), WINDOW)

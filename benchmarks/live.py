@@ -88,7 +88,7 @@ class Rig:
     port: int
 
     def send(self, block: SampleBlock, speed: float) -> float:
-        """Returns when the last frame was written, on the monotonic clock."""
+        """Send the block at this speed, and return the monotonic time of the last write."""
         frames, step = self.board.frames(block.counts, block.lead_off), round(speed)
         began = time.monotonic()
         for first in range(0, len(frames), step):
@@ -120,14 +120,14 @@ def monitor(*launch: str, flags: tuple[str, ...] = ()) -> Iterator[Rig]:
 
 
 def usage(pid: int) -> np.ndarray:
-    """Seconds on a processor and times that it got one, over all its threads."""
+    """Return a process's processor seconds and wake-ups, over all its threads."""
     tasks = Path(f"/proc/{pid}/task").glob("*/schedstat")
     nanoseconds, _, turns = np.sum([list(map(int, t.read_text().split())) for t in tasks], axis=0)
     return np.array([nanoseconds / 1e9, turns])
 
 
 def measure_load(seconds: float) -> None:
-    """All at once, so that a slow spell of the machine hits them alike."""
+    """Measure all the readers at once, so that a slow spell of the machine hits them alike."""
     with ExitStack() as stack:
         folder, boards, pids = Path(stack.enter_context(tempfile.TemporaryDirectory())), [], {}
         for name, (protocol, arguments) in READERS.items():
@@ -158,7 +158,7 @@ def measure_load(seconds: float) -> None:
 
 
 def measure_latency(eeg: SampleBlock, alarms: int) -> None:
-    """The signal runs fast between alarms, and in real time for the seconds before each."""
+    """Run the signal fast between alarms, and in real time for the seconds before each."""
     episode = [eeg.cut(20 * RATE, 120 * RATE), eeg.cut(190 * RATE, 230 * RATE)]
     signal = replace(SampleBlock.join(episode * alarms), start=0)
     events = Monitor(MONTAGE).process(signal)

@@ -1,5 +1,6 @@
-"""The whole core beside the same steps on scipy, padasip, emd and scikit-learn, on real EEG;
-and its slowest window on hard input: python benchmarks/pipeline.py
+"""Time the core beside the same steps on scipy, padasip, emd and scikit-learn, on real EEG.
+
+It also finds the slowest window on hard input. Run: python benchmarks/pipeline.py
 """
 
 import os
@@ -58,7 +59,7 @@ class PeerWindow(Window):
 
 
 def with_peers(block: SampleBlock, extraction: Extraction, estimator: object) -> None:
-    """It leaves out signal quality, repair and evidence, which only our side pays for."""
+    """Run the peers. Only our side pays for quality, repair, the common mode and evidence."""
     low, high = extraction.band
     sections = np.vstack(
         [
@@ -72,16 +73,17 @@ def with_peers(block: SampleBlock, extraction: Extraction, estimator: object) ->
     filters = (padasip.filters.FilterRLS(ORDER, mu=0.5 ** (1 / HALF_LIFE), w="zeros") for _ in eeg)
     clean = to_counts([rls.run(row, history)[1] for rls, row in zip(filters, eeg, strict=True)])
     length, hop = round(extraction.window * RATE), round(extraction.hop * RATE)
-    width = catalogue.width(extraction)
-    for stop in range(length, block.length + 1, hop):
-        window = PeerWindow(clean[:, stop - length : stop], extraction)
-        features = catalogue.compute(window)
-        # The columns that compare a window with its wearer are left at zero.
-        estimator.predict_proba(np.pad(features, ((0, 0), (0, width - features.shape[1]))))
+    features = [
+        catalogue.compute(PeerWindow(clean[:, stop - length : stop], extraction))
+        for stop in range(length, block.length + 1, hop)
+    ]
+    # The columns that compare a window with its wearer are left at zero.
+    for rows in np.split(catalogue.padded(np.concatenate(features), extraction), len(features)):
+        estimator.predict_proba(rows)
 
 
 def monitors(profile: Profile, eeg: SampleBlock, count: int) -> list[Monitor]:
-    """Loading a model and a baseline is not the work."""
+    """Make monitors beforehand, so that loading a model and a baseline is not timed."""
     baseline = Baseline(MONTAGE, eeg.cut(0, 30 * RATE)) if profile is Profile.DRIVER else None
     return [Monitor(MONTAGE, MonitorSettings(profile, baseline=baseline)) for _ in range(count)]
 
@@ -113,7 +115,7 @@ def time_pipeline(profile: Profile, eeg: SampleBlock) -> None:
 
 
 def time_worst_window(profile: Profile, eeg: SampleBlock) -> None:
-    """Each window's time is its least of five runs, which takes out the machine's own pauses."""
+    """Time each window as its least of five runs, which removes the machine's own pauses."""
     random, shape = np.random.default_rng(0), eeg.counts.shape
     t = np.arange(eeg.length) / RATE
     noise = to_counts(random.normal(0, 300, shape))

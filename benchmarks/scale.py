@@ -25,7 +25,7 @@ HOUR = 3600
 
 
 def write_hour(path, rate):
-    """Six channels of real EEG, repeated."""
+    """Write an hour of six channels of real EEG, by repeating shorter recordings."""
     files = sorted((EEG / "tasks").glob("*_run-1_eeg.edf"))
     parts = [open_recording(one).read(DEFAULT_MONTAGE, rate) for one in files]
     signals = [
@@ -36,7 +36,7 @@ def write_hour(path, rate):
 
 
 def measure(folder, *arguments):
-    """The last line of JSON, the processor's minutes, and the peak memory in MB."""
+    """Run eegwatch. Return its last line of JSON, its processor minutes, and its peak MB."""
     # Linux counts in a child's peak what its parent held, so a small process stands between.
     report = "import json,resource,subprocess,sys; subprocess.run(sys.argv[1:], check=True); "
     report += "print(json.dumps(resource.getrusage(resource.RUSAGE_CHILDREN)))"

@@ -8,12 +8,12 @@ Job = Callable[[], object]
 
 
 def race(jobs: Mapping[str, Job], rounds: int = 7, turn: float = 0.1) -> dict[str, float]:
-    """The median processor seconds of one call of each job.
+    """Return the median processor seconds of one call of each job.
 
     The jobs take turns of at least `turn` seconds, so a slow spell of the machine hits them alike.
     """
     for job in jobs.values():
-        job()  # imports and caches are not the work
+        job()  # so that imports and filling caches are not timed
     turns = [
         {name: _seconds_a_call(job, turn) for name, job in jobs.items()} for _ in range(rounds)
     ]

@@ -5,15 +5,20 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
+
 from eegwatch.core import Monitor, MonitorSettings
 from eegwatch.core.baseline.stored import Baseline
+from eegwatch.core.seizure.common_mode import reference_groups, separate
 from eegwatch.core.signal.cleaning import Cleaner
 from eegwatch.core.signal.windows import Windows
 from eegwatch.events import Profile
 from eegwatch.features import catalogue
+from eegwatch.features.downsampled import downsampled
+from eegwatch.features.extraction import Extraction, Reference
 from eegwatch.features.window import Window
 from eegwatch.link.native import NativeDecoder
-from eegwatch.samples import RATE, TICK, Montage, SampleBlock
+from eegwatch.samples import RATE, TICK, Counts, Montage, SampleBlock
 from eegwatch_hw.emulator.amplifier import Amplifier
 from eegwatch_hw.emulator.native_board import NativeBoard
 from eegwatch_hw.simulator import Simulator
@@ -22,7 +27,7 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _MONTAGE = Montage(eog="EOG")
 _SECONDS = (30, 600)
-_FRAMES_A_READ = 25
+_FRAMES_A_READ = TICK
 _LEAST_MARGIN = 2.0  # the system and the outputs need time too
 
 
@@ -71,24 +76,31 @@ def measure(profile: Profile, seconds: float) -> Margin:
     link, _ = _timed(NativeDecoder().feed, _reads(signal))
     cleaner, sliding = Cleaner(_MONTAGE, extraction), Windows(_MONTAGE, extraction)
     cleaning, cleaned = _timed(lambda tick: next(cleaner.process(tick)), ticks)
-    windows = [Window(one, extraction) for one in map(sliding.push, cleaned) if one is not None]
-    emd, _ = _timed(lambda window: window.imfs, windows)
-    features, rows = _timed(catalogue.compute, windows)
-    model, _ = _timed(monitor.model.probabilities, [catalogue.padded(r, extraction) for r in rows])
+    counts = [one for one in map(sliding.push, cleaned) if one is not None]
+    stages = {"decoding frames": link, "filters, quality, blink removal": cleaning}
+    if extraction.reference is Reference.WEARER:
+        stages["common mode"], windows = _timed(lambda one: _separated(one, extraction), counts)
+        stages["EMD"], _ = _timed(lambda window: window.narrow.imfs, windows)
+    else:
+        windows = [Window(one, extraction) for one in counts]
+        stages["EMD"], _ = _timed(lambda window: window.imfs, windows)
+    stages["features"], rows = _timed(catalogue.compute, windows)
+    inputs = np.split(catalogue.padded(np.concatenate(rows), extraction), len(rows))
+    stages["model"], _ = _timed(monitor.model.probabilities, inputs)
     whole, _ = _timed(monitor.process, ticks)
-    stages = {
-        "decoding frames": link,
-        "filters, quality, blink removal": cleaning,
-        "EMD": emd,
-        "features": features,
-        "model": model,
-    }
     shares = {stage: sum(times) / seconds for stage, times in stages.items()}
     return Margin(profile, shares, (sum(link) + sum(whole)) / seconds, max(whole))
 
 
+def _separated(counts: Counts, extraction: Extraction) -> Window:
+    """Make the window that the bedside features see: downsampled, with its common mode apart."""
+    usable, groups = np.ones((1, len(counts)), bool), reference_groups(_MONTAGE.channels)
+    parts, _ = separate(downsampled(counts)[None], usable, groups, extraction.common_mode_rls)
+    return Window.of_narrow(parts[0], extraction)
+
+
 def _reads(signal: SampleBlock) -> list[bytes]:
-    """The signal as a port would deliver it."""
+    """Encode the signal in the pieces in which a port would deliver it."""
     board = NativeBoard(Amplifier(len(_MONTAGE.inputs), _MONTAGE.inputs, seed=0), first_counter=0)
     frames = board.frames(signal.counts, signal.lead_off)
     starts = range(0, len(frames), _FRAMES_A_READ)
