@@ -33,7 +33,7 @@ COLUMNS = ("in the fold", "on all data", "by test result", "its best person")
 
 
 def answers(examples, train, test):
-    """(channels, test windows): what KNN says on each channel alone."""
+    """Return KNN's predictions from each channel alone, as (channels, test windows)."""
     train = train[balanced_sample(examples.label[train], METHOD.classifier, seed=0)]
     knn = KNeighborsClassifier(min(NEIGHBOURS, len(train) // 4 | 1))
     return np.array(
@@ -45,7 +45,7 @@ def answers(examples, train, test):
 
 
 def by_choice(examples, windows):
-    """One person's accuracy, with the channel chosen in each of three ways."""
+    """Return one person's accuracy, with the channel chosen in each of three ways."""
     names = examples.inputs.channels
 
     def chosen(among):
@@ -83,7 +83,7 @@ def window():
 
 
 def filtering():
-    """EEGMAT comes filtered, so this takes raw EEG: runs 3 and 7 are one task, and 4 another."""
+    """Try raw EEG, as EEGMAT comes filtered. Runs 3 and 7 are one task, and run 4 another."""
     awake = load_dataset([EEG / "awake"])
     for title, runs in (
         ("moving against imagining", ("03", "04")),

@@ -23,7 +23,7 @@ from eegwatch.core.baseline.stored import Baseline
 from eegwatch.core.signal.blinks import HALF_LIFE, ORDER
 from eegwatch.events import Profile
 from eegwatch.features import catalogue
-from eegwatch.features.downsampled import Narrow
+from eegwatch.features.downsampled import DownsampledWindow
 from eegwatch.features.extraction import Extraction
 from eegwatch.features.window import Window
 from eegwatch.recordings import open_recording
@@ -52,10 +52,10 @@ class PeerWindow(Window):
         return peer_imfs(self.signal, self.extraction)
 
     @cached_property
-    def narrow(self) -> Narrow:
-        narrow = super().narrow
-        narrow.imfs = peer_imfs(narrow.signal, self.extraction)
-        return narrow
+    def downsampled(self) -> DownsampledWindow:
+        downsampled = super().downsampled
+        downsampled.imfs = peer_imfs(downsampled.signal, self.extraction)
+        return downsampled
 
 
 def with_peers(block: SampleBlock, extraction: Extraction, estimator: object) -> None:

@@ -39,7 +39,7 @@ WANG, _WANG_CHANNELS = "wang", ("C3", "C4", "P3", "P4", "T3", "T4")
 
 @dataclass(frozen=True)
 class Models:
-    """The first is the shipped one, which serves those whom no model learnt from."""
+    """The shipped model, for people whom no model learnt from, and then each fold's."""
 
     files: list[bytes]
     of_person: dict[str | None, int]
@@ -72,7 +72,7 @@ class Trained:
 
 
 def recordings() -> tuple[list[LabelledRecording], list[Playback]]:
-    """Load those to learn from, and those that are only played."""
+    """Load the recordings to learn from, and the playbacks that are only tested."""
     every = load(*WORN, AFTER, *_OTHERS, *WIDE, *NARROW, SIGNS_ONLY, HARD)
     wang = [one for one in every if one.person == WANG]
     tested = [one for one in every if one.path.parent.name in _TEST_SETS]
@@ -104,7 +104,7 @@ def train(
 
 
 def raised(replay: Replay, by: float) -> Replay:
-    """With the alarms that a threshold so much higher gives: a score is the margin's sigmoid."""
+    """Recompute the alarms for a higher threshold. Each score is the sigmoid of the margin."""
     trigger, margins = Trigger(BedsideRecipe.extraction.hop), logit(replay.scores) - by
     active = np.array([False, *map(trigger.update, margins.tolist()), False])
     edges = np.append(replay.t, replay.playback.seconds)[active[1:] != active[:-1]]
@@ -114,7 +114,7 @@ def raised(replay: Replay, by: float) -> Replay:
 
 @dataclass(frozen=True)
 class OnBoard(Playback):
-    """As another front end would have given it. Sizes are in µV."""
+    """A playback as another front end would have given it. Sizes are in µV."""
 
     gain: float = 1.0
     noise: float = 0.0  # rms
@@ -135,7 +135,7 @@ class OnBoard(Playback):
 
 @dataclass(frozen=True)
 class OnTheReference(Playback):
-    """With a made wave on the reference electrode, from the fortieth second on."""
+    """A playback with a synthetic wave on the reference electrode, from the fortieth second on."""
 
     wave: Callable[[Floats], Floats] = np.zeros_like  # from seconds to µV
     mismatch: float = 0.0  # the channels pick it up by up to so much more or less
@@ -150,7 +150,7 @@ class OnTheReference(Playback):
 
 @dataclass(frozen=True)
 class AlikeEverywhere(Playback):
-    """With its largest channel on every channel, which is as alike as a seizure can be."""
+    """A playback with its largest channel copied to every channel."""
 
     def blocks(self) -> Iterator[SampleBlock]:
         whole = SampleBlock.join(list(super().blocks()))

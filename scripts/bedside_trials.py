@@ -101,9 +101,10 @@ def _montages(models: Models, jobs: int) -> Trials:
 
 
 def personal(models: Models, general: Sequence[Replay], jobs: int) -> dict[str, list[Replay]]:
-    """A fifth of a person's seizures at a time is left out, with the pieces that follow them.
+    """Cross-validate personal models, leaving out a fifth of a person's seizures at a time.
 
-    For want of their own seizure-free hours, each fifth is joined by a stranger from `headset`.
+    The pieces after those seizures are left out with them. These people have no seizure-free hours,
+    so each fifth is tested together with a stranger from `headset`.
     """
     people: dict[str | None, list[Replay]] = {}
     for one in general:
@@ -149,7 +150,7 @@ def _adapt_to(
 
 
 def _false_alarms(replay: Replay) -> Iterator[Span]:
-    """What a carer would have marked."""
+    """Yield the spans that a carer would have marked as false alarms."""
     if folder(replay.playback) == AFTER:
         for onset, duration, label in replay.of(AlarmKind.SEIZURE):
             yield Span(onset - 10, duration + 10, label)

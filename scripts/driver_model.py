@@ -15,7 +15,7 @@ from model_figures import (
     train_and_replay,
 )
 
-from eegwatch.core.baseline.baseline_check import Survey
+from eegwatch.core.baseline.baseline_check import BaselineCheck
 from eegwatch.core.baseline.calibration import SECONDS
 from eegwatch.core.baseline.stored import Baseline
 from eegwatch.events import AlarmKind, Profile, Sensitivity
@@ -33,7 +33,7 @@ LEARNS_FROM = ("awake", "blinks", "sleep_onset", "tasks", "wake_and_deep_sleep",
 TEST_SET = "dreams"  # its terms forbid learning from it
 FALL_ASLEEP = ("ucd018", "ucd022", "dreams1")  # the recordings that start awake
 CARD = ROOT / "models/driver.md"
-#: What is put to a calibration, by its labels and folders. None: a recording's start.
+#: The labels and folders of the signal that each trial calibrates on. None: a recording's start.
 CALIBRATIONS = {
     "awake": (None, ("drivers", "awake", "tasks", "wake_and_deep_sleep", "headset")),
     "deep sleep": (ASLEEP, ("wake_and_deep_sleep", "sleep_onset", "dreams")),
@@ -123,7 +123,7 @@ def calibrations() -> str:
             for one in load(folder):
                 if one.person not in people and (baseline := _first_stretch(one, labels)):
                     people[one.person] = baseline
-            refused = sum(bool(Survey.of(one).objection()) for one in people.values())
+            refused = sum(bool(BaselineCheck.of(one).objection()) for one in people.values())
             counts.append(f"`{folder}` {refused} of {len(people)}")
         rows.append((state, ", ".join(counts)))
     return table(("Calibrating on", "People refused"), rows)

@@ -52,7 +52,7 @@ def train_and_replay(
     kept_out: Sequence[Playback],
     options: Options,
 ) -> dict[Sensitivity, Unseen]:
-    """Write the model. Those it learns from are replayed through their fold's model instead."""
+    """Write the model, and replay each person through a model that never saw them."""
     examples = recipe.gather(recordings, options)
     split = recipe.split(examples, options)
     trainings = [examples.every, *(fold.train for fold in split.folds)]

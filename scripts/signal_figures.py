@@ -29,7 +29,7 @@ FOLDERS = (
     "headset awake tasks eye_state blinks false_alarms seizure siena chbmit_worn chbmit_worn_after "
     "chbmit_lead_in sleep_onset wake_and_deep_sleep dreams daytime"
 )
-_EXTRACTION = Extraction(("levels",), window=4.0, hop=1.0, band=(0.5, 40.0))
+_EXTRACTION = Extraction(("samples",), window=4.0, hop=1.0, band=(0.5, 40.0))
 _RAIL = 187_500.0
 _JOLT_EVERY, _TRIAL_AT, _TRIAL_SECONDS = 60, 30, 30  # seconds
 

@@ -43,7 +43,7 @@ def detect(
     """Return the events that `eegwatch run --json` prints for a signal.
 
     It is a path, an MNE Raw, or an array of (channels, samples) in microvolts. `channels` names an
-    array's rows, and else picks channels.
+    array's rows. For a path or a Raw, it picks the channels to watch.
     """
     given = _flags(channels, eog, profile, model, baseline, sensitivity)
     source, settings = _open(signal, given, ReadOptions(argument("rate", hertz, rate), unit))
@@ -105,7 +105,7 @@ def _flags(
 
 
 def to_annotations(events: Iterable[Event]) -> Any:
-    """One MNE annotation for each alarm, named after its kind, for `raw.set_annotations`."""
+    """Make one MNE annotation for each alarm, named after its kind, for `raw.set_annotations`."""
     import mne
 
     began: dict[int, AlarmEvent] = {}
@@ -124,7 +124,7 @@ def to_annotations(events: Iterable[Event]) -> Any:
 
 
 def argument(name: str, check: Callable[[Any], Any], value: object) -> Any:
-    """Checked as its flag would be. None stays None."""
+    """Check an argument as its command-line flag would be checked. None stays None."""
     try:
         return None if value is None else check(value)
     except ValueError as wanted:
@@ -183,7 +183,7 @@ def _array_contents(signal: Any, rate: float | None, names: Sequence[str] | None
 
 
 def _events(source: Source, settings: Settings) -> Iterator[Event]:
-    """The service's own steps. No time passes on the clock, which only reminders and mute read."""
+    """Run the service's own steps with the clock stopped. Only reminders and mute read it."""
     watch = Watch(source, make_monitor(source.montage, settings), settings, now=0.0)
     for block in source.blocks():
         watch.step(block, now=0.0)

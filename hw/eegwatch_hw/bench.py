@@ -14,7 +14,7 @@ from eegwatch.core.signal.cleaning import Cleaner
 from eegwatch.core.signal.windows import Windows
 from eegwatch.events import Profile
 from eegwatch.features import catalogue
-from eegwatch.features.downsampled import downsampled
+from eegwatch.features.downsampled import downsample
 from eegwatch.features.extraction import Extraction, Reference
 from eegwatch.features.window import Window
 from eegwatch.link.native import NativeDecoder
@@ -80,7 +80,7 @@ def measure(profile: Profile, seconds: float) -> Margin:
     stages = {"decoding frames": link, "filters, quality, blink removal": cleaning}
     if extraction.reference is Reference.WEARER:
         stages["common mode"], windows = _timed(lambda one: _separated(one, extraction), counts)
-        stages["EMD"], _ = _timed(lambda window: window.narrow.imfs, windows)
+        stages["EMD"], _ = _timed(lambda window: window.downsampled.imfs, windows)
     else:
         windows = [Window(one, extraction) for one in counts]
         stages["EMD"], _ = _timed(lambda window: window.imfs, windows)
@@ -95,8 +95,8 @@ def measure(profile: Profile, seconds: float) -> Margin:
 def _separated(counts: Counts, extraction: Extraction) -> Window:
     """Make the window that the bedside features see: downsampled, with its common mode apart."""
     usable, groups = np.ones((1, len(counts)), bool), reference_groups(_MONTAGE.channels)
-    parts, _ = separate(downsampled(counts)[None], usable, groups, extraction.common_mode_rls)
-    return Window.of_narrow(parts[0], extraction)
+    parts, _ = separate(downsample(counts)[None], usable, groups, extraction.common_mode_rls)
+    return Window.of_downsampled(parts[0], extraction)
 
 
 def _reads(signal: SampleBlock) -> list[bytes]:

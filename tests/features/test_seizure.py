@@ -29,14 +29,14 @@ def test_rows_are_finite_and_depend_on_their_own_channel_alone(name, seconds):
 @pytest.mark.parametrize("name", [*SIZED, *SHAPES])
 def test_each_sees_only_the_narrow_signal_and_not_its_polarity(name):
     window, other = window_of(noise()), window_of(noise()[::-1] * 3)
-    other.narrow.signal = -window.narrow.signal
+    other.downsampled.signal = -window.downsampled.signal
     np.testing.assert_allclose(FEATURES[name](other), FEATURES[name](window), atol=1e-3)
 
 
 def test_nothing_above_40_hz_is_in_the_narrow_signal():
     eeg = noise()
     fast = sum(tone(hertz, 30) for hertz in (41, 50, 77, 110)) * np.hanning(eeg.shape[1])
-    with_it, without = (window_of(one).narrow.signal for one in (eeg + fast, eeg))
+    with_it, without = (window_of(one).downsampled.signal for one in (eeg + fast, eeg))
     np.testing.assert_allclose(with_it, without, atol=0.05)  # µV
 
 

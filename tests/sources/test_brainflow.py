@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from eegwatch.errors import InputError, PortError
-from eegwatch.link.driver import finished
+from eegwatch.link.driver import run_to_end
 from eegwatch.samples import RATE, Montage, to_microvolts
 from eegwatch.sources.connecting import connection_to
 from eegwatch.sources.device import DeviceSource
@@ -105,9 +105,9 @@ def test_a_bad_address(address, error, words):
 
 def test_a_discarded_session_does_not_release_the_live_one():
     connection = connection_to("brainflow://synthetic")
-    finished(connection.open(lambda board: [0]))
+    run_to_end(connection.open(lambda board: [0]))
     discarded = [connection._session]
-    finished(connection.open(lambda board: [0]))
+    run_to_end(connection.open(lambda board: [0]))
     discarded.clear()
     gc.collect()
     connection.start()
@@ -117,7 +117,7 @@ def test_a_discarded_session_does_not_release_the_live_one():
 
 def test_a_slow_start_holds_up_nothing_and_is_waited_for(monkeypatch):
     connection, go = connection_to("brainflow://synthetic"), threading.Event()
-    finished(connection.open(lambda board: [0]))
+    run_to_end(connection.open(lambda board: [0]))
     start = connection._session.start_stream
     monkeypatch.setattr(connection._session, "start_stream", lambda n: go.wait(60) and start(n))
     connection.start()

@@ -36,14 +36,14 @@ class Rig:
         choose(BoardDescription("rig", self.rate, (Input(microvolts=1),)))
         yield None
 
-    def put_by(self):
+    def buffer_pending(self):
         sent = math.floor(self._sent(self.now))
         self.fullest, self._emptied = max(self.fullest, sent - self._emptied), sent
         return sent - sum(self.reads)
 
     def read(self):
         first = sum(self.reads)
-        self.reads.append(self.put_by())
+        self.reads.append(self.buffer_pending())
         return (
             [SampleRun.of_values(1, first, np.ones((1, self.reads[-1])))] if self.reads[-1] else []
         )

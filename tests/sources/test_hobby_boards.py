@@ -8,7 +8,7 @@ import pytest
 
 from eegwatch.errors import DeviceError, InputError
 from eegwatch.events import Profile
-from eegwatch.link.driver import finished
+from eegwatch.link.driver import run_to_end
 from eegwatch.link.port import Port
 from eegwatch.link.port_scan import scan_port
 from eegwatch.samples import RATE, Montage, to_microvolts
@@ -153,7 +153,7 @@ def test_ports_and_run_both_name_the_flags(tmp_path, protocol, words, flags):
     with board(tmp_path, protocol):
         port = Port(str(tmp_path / "port"))
         port.open()
-        finding = finished(scan_port(port))
+        finding = run_to_end(scan_port(port))
         port.close()
         assert (finding.words, finding.flags) == (words, flags)
         with pytest.raises(DeviceError, match=f"{words}: give {flags}$"):
@@ -187,7 +187,7 @@ class SummariesOnly:
 def test_a_module_without_raw_mode_is_named_and_sent_nothing(monkeypatch, phase):
     port = SummariesOnly(phase)
     monkeypatch.setattr("eegwatch.link.port_scan.time", port)
-    assert "set it to its raw mode" in finished(scan_port(port)).words
+    assert "set it to its raw mode" in run_to_end(scan_port(port)).words
     assert not port.written
 
 

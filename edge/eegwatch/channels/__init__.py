@@ -1,4 +1,4 @@
-"""What a channel's name tells: its electrode, its side and its place on the head."""
+"""Reads from a channel's name its electrode, its side and its place on the head."""
 
 from eegwatch.channels.labels import (
     Kind,

@@ -45,13 +45,13 @@ def ports(names: tuple[str, ...], as_json: bool) -> None:
 
 def _look_at(name: str) -> "PortFinding":
     from eegwatch.errors import EegwatchError
-    from eegwatch.link.driver import finished
+    from eegwatch.link.driver import run_to_end
     from eegwatch.link.port import Port
     from eegwatch.link.port_scan import PortFinding, scan_port
 
     try:
         with closing(Port(name)) as port:
             port.open()
-            return finished(scan_port(port))
+            return run_to_end(scan_port(port))
     except EegwatchError as error:
         return PortFinding(str(error))

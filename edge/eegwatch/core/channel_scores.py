@@ -1,4 +1,4 @@
-"""Keeps what an alarm's model said of each channel, for study after a replay."""
+"""Collects an alarm model's probabilities for each channel, for study after a replay."""
 
 from array import array
 

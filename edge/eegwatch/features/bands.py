@@ -14,13 +14,13 @@ _STFT_WIDTH = 2.0  # Hz
 
 
 def band_powers(window: Window) -> Floats:
-    """Log power in each of seven EEG bands."""
+    """Compute the log power in each of seven EEG bands."""
     hertz = frequencies(window.signal.shape[1])
     return _log_power(power_spectrum(window.signal), hertz, _EEG_EDGES)
 
 
 def stft(window: Window) -> Floats:
-    """Log power of the mean STFT frame in each 2 Hz, up to the top of the recipe's band."""
+    """Compute the mean STFT frame's log power in each 2 Hz, up to the recipe's top frequency."""
     bands = math.ceil(window.extraction.band[1] / _STFT_WIDTH)
     edges = tuple(_STFT_WIDTH * i for i in range(bands + 1))
     return _log_power(window.stft.mean(axis=1), window.stft_frequencies, edges)
@@ -32,6 +32,6 @@ def _log_power(power: Floats, hertz: Floats, edges: tuple[float, ...]) -> Floats
 
 @cache
 def _shares(bins: int, width: float, edges: tuple[float, ...]) -> Floats:
-    """(bins, bands): how much of each bin lies in each band, so a short window leaves none out."""
+    """Return (bins, bands): each bin's share in each band, so no band is ever left empty."""
     lows = (np.arange(bins)[:, None] - 0.5) * width
     return np.asarray(np.diff(((np.array(edges) - lows) / width).clip(0, 1), axis=1))

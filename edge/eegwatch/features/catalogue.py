@@ -18,9 +18,6 @@ from eegwatch.samples import RATE, Floats
 
 #: Each gives (channels, columns), finite for any window, and a channel's row depends on it alone.
 FEATURES: dict[str, Callable[[Window], Floats]] = {
-    "levels": ictal_features.levels,
-    "rhythm": ictal_features.rhythm,
-    "mode-balance": ictal_features.mode_balance,
     "sizes": seizure.sizes,
     "spectral-shape": seizure.spectral_shape,
     "wave-shape": seizure.wave_shape,
@@ -41,18 +38,22 @@ FEATURES: dict[str, Callable[[Window], Floats]] = {
     "band-powers": bands.band_powers,
     "stft": bands.stft,
     "samples": lambda window: window.signal,  # for a net that makes its own features
+    # Only stored models and recipe files name these.
+    "levels": ictal_features.levels,
+    "rhythm": ictal_features.rhythm,
+    "mode-balance": ictal_features.mode_balance,
 }
 #: The sets whose columns are logs of amplitudes.
 _SIZES = ("sizes", "muscle", "mode-sizes")
 
 
 def compute(window: Window) -> Floats:
-    """(channels, columns): the window's feature sets side by side."""
+    """Compute the window's feature sets side by side, as (channels, columns)."""
     return np.concatenate([FEATURES[name](window) for name in window.extraction.features], axis=1)
 
 
 def columns(extraction: Extraction) -> dict[str, slice]:
-    """Where each feature set lies in a channel's row."""
+    """Return where each feature set lies in a channel's row."""
     blank = Window(np.zeros((1, round(extraction.window * RATE)), np.int32), extraction)
     found, start = {}, 0
     for name in extraction.features:
@@ -63,9 +64,9 @@ def columns(extraction: Extraction) -> dict[str, slice]:
 
 
 def width(extraction: Extraction) -> int:
-    """The length of one channel's row, as the model takes it."""
+    """Return the length of one channel's row, as the model takes it."""
     features = max(int(span.stop) for span in columns(extraction).values())
-    if extraction.reference is Reference.WEARER:  # see `core.wearer.inputs`
+    if extraction.reference is Reference.WEARER:  # see `core.seizure.inputs`
         return 2 * (features + size_count(extraction) + 1) + 1
     return features
 

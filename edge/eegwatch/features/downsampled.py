@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from eegwatch.dsp import emd
 from eegwatch.samples import FULL_SCALE, MICROVOLTS_PER_COUNT, RATE, Counts
 
-NARROW_RATE = 80
+DOWNSAMPLED_RATE = 80
 Float32 = NDArray[np.float32]
 Spectra = NDArray[np.complex64]
 #: From and to in Hz; the upper end is left out.
@@ -31,11 +31,11 @@ _FADE = (36.0, 39.5)
 NOISE = 0.05
 
 
-class Narrow:
+class DownsampledWindow:
     """The downsampled window and its transforms, each computed once. Axis 0 is the channel."""
 
     def __init__(self, signal: Float32, imfs: int, sifts: int) -> None:
-        """Take a `signal` that `downsampled` returned."""
+        """Take a `signal` that `downsample` returned."""
         self.signal = signal
         self.length: int = signal.shape[1]
         self._imfs, self._sifts = imfs, sifts
@@ -59,7 +59,7 @@ class Narrow:
         """
         frames = self.signal.take(_frame_indices(self.length), axis=1)
         power = periodogram(frames, tapered=1.0) @ band_sums(frames.shape[-1], _FRAME_BANDS)
-        levels: Float32 = np.log(power + NOISE) / 2
+        levels = np.asarray(np.log(power + NOISE) / 2, np.float32)
         levels.sort(axis=1)
         return levels
 
@@ -77,9 +77,9 @@ class Narrow:
         return microvolts
 
 
-def downsampled(counts: Counts) -> Float32:
-    """Convert (channels, samples) to µV at the narrow rate, with no mean."""
-    length = counts.shape[1] * NARROW_RATE // RATE
+def downsample(counts: Counts) -> Float32:
+    """Convert (channels, samples) to µV at 80 Hz, with no mean."""
+    length = counts.shape[1] * DOWNSAMPLED_RATE // RATE
     samples = counts.astype(np.float32)
     # Subtract the line between the ends, or the FFT would see a jump there and ring.
     ends = row_products(samples, _end_means(counts.shape[1]))
@@ -128,7 +128,7 @@ def periodogram(samples: Float32, tapered: float = 0.4) -> Float32:
 @cache
 def hertz(length: int) -> Float32:
     """Return the frequency of each bin of an FFT of this many samples."""
-    return np.fft.rfftfreq(length, 1 / NARROW_RATE).astype(np.float32)
+    return np.fft.rfftfreq(length, 1 / DOWNSAMPLED_RATE).astype(np.float32)
 
 
 @cache
@@ -140,7 +140,7 @@ def band_sums(length: int, bands: Bands) -> Float32:
 
 @cache
 def _frame_indices(length: int) -> NDArray[np.intp]:
-    frame = min(NARROW_RATE, length)
+    frame = min(DOWNSAMPLED_RATE, length)
     return np.arange(0, length - frame + 1, frame // 2)[:, None] + np.arange(frame)
 
 
@@ -154,7 +154,7 @@ def _taper(length: int, tapered: float) -> Float32:
 @cache
 def _fade(length: int) -> Spectra:
     """Return the low-pass gains, which also make up for the change of length."""
-    gains = np.interp(hertz(length), _FADE, (math.sqrt(NARROW_RATE / RATE), 0))
+    gains = np.interp(hertz(length), _FADE, (math.sqrt(DOWNSAMPLED_RATE / RATE), 0))
     return np.asarray(gains, np.complex64)
 
 

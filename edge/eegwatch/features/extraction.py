@@ -15,7 +15,7 @@ class Reference(StrEnum):
     """What a wearer's features are measured against."""
 
     NONE = "none"
-    BACKGROUND = "background"  # their own last few minutes, which needs no calibration
+    BACKGROUND = "background"  # the first bedside model's: see `legacy.background`
     BASELINE = "baseline"  # their alert baseline, which never moves
     WEARER = "wearer"  # their own last few minutes, with the channels' common mode taken out
 
@@ -32,7 +32,7 @@ class Extraction:
     reference: Reference = Reference.NONE
     smoothing: int = 1  # each row is the mean of this many windows, all of them past
     auto_eog: bool = False  # with no blink reference named, a forehead channel serves as one
-    common_mode_rls: bool = False  # RLS cancels what unequal channels keep of their common mode
+    common_mode_rls: bool = False  # RLS cancels the common mode that unequal gains leave behind
 
     def __post_init__(self) -> None:
         for name, seconds in (("window", self.window), ("hop", self.hop)):

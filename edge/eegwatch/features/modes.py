@@ -12,13 +12,13 @@ _AR_STEP = 0.25  # Hz between the points of the spectrum
 
 
 def emd_entropy(window: Window) -> Floats:
-    """The entropy of the IMFs' shares of their energy."""
+    """Compute the entropy of the IMFs' shares of their energy."""
     shares = window.imf_shares
     return np.asarray(-np.vecdot(shares, np.log(shares))[:, None])
 
 
 def imf_ar_power(window: Window) -> Floats:
-    """Log power, within the recipe's band, of each IMF's Yule-Walker spectrum of order 6."""
+    """Compute the log power in the recipe's band of each IMF's order-6 Yule-Walker spectrum."""
     imfs, length = window.imfs, window.imfs.shape[-1]
     lags = np.arange(_AR_ORDER + 1)
     products = [np.vecdot(imfs[..., lag:], imfs[..., : length - lag]) for lag in lags]
@@ -32,8 +32,10 @@ def imf_ar_power(window: Window) -> Floats:
 
 
 def imf_moments(window: Window) -> Floats:
-    """Of each IMF: mean, log standard deviation and skewness; the centroid, spread and skewness of
-    its spectrum; and its mean Hilbert frequency.
+    """Compute each IMF's moments in time and in frequency, and its mean Hilbert frequency.
+
+    The moments are the mean, log standard deviation and skewness of the samples, and the centroid,
+    spread and skewness of the spectrum.
     """
     imfs, length = window.imfs, window.imfs.shape[-1]
     mean, deviation, skewness = _moments(imfs, np.full(length, 1 / length))
@@ -43,7 +45,7 @@ def imf_moments(window: Window) -> Floats:
 
 
 def _moments(values: Floats, shares: Floats) -> tuple[Floats, Floats, Floats]:
-    """Weighted mean, standard deviation and skewness along the last axis."""
+    """Return the weighted mean, standard deviation and skewness along the last axis."""
     mean = np.vecdot(shares, values)
     centred = values - mean[..., None]
     squares = centred * centred
@@ -52,7 +54,7 @@ def _moments(values: Floats, shares: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def _hilbert_hertz(imfs: Floats) -> Floats:
-    """Instantaneous frequency, weighted by power: where an IMF is faint its phase means little."""
+    """Average the instantaneous frequency by power: a faint IMF's phase means little."""
     length = imfs.shape[-1]
     positive = np.fft.rfft(imfs)
     positive[..., 1 : (length + 1) // 2] *= 2
@@ -65,6 +67,6 @@ def _hilbert_hertz(imfs: Floats) -> Floats:
 
 @cache
 def _delays(band: tuple[float, float]) -> np.ndarray:
-    """(order, points): a delay of each lag, at each frequency of the spectrum."""
+    """Return (order, points): the response of each lag's delay at each frequency."""
     hertz = np.arange(band[0] + _AR_STEP / 2, band[1], _AR_STEP)
     return np.asarray(np.exp(-2j * np.pi / RATE * np.outer(np.arange(1, _AR_ORDER + 1), hertz)))

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from eegwatch.features.downsampled import (
-    NARROW_RATE,
+    DOWNSAMPLED_RATE,
     NOISE,
     Float32,
     Spectra,
@@ -36,33 +36,35 @@ _MUSCLE_FROM = 21.0
 _LONGEST_CYCLE = 56  # a rhythm of 1.4 Hz
 _ECHOES = (13, 60, 120)  # the edges of two ranges of lags
 _ECHO_WIDTHS = np.diff(_ECHOES).astype(np.float32)
-_PIECE = NARROW_RATE // 4
+_PIECE = DOWNSAMPLED_RATE // 4
 
 
 def sizes(window: Window) -> Floats:
     """Compute log amplitudes: of eleven bands, and of the quietest and median second in five."""
-    frames = window.narrow.frame_levels
-    return _side_by_side(window.narrow.band_levels, frames[:, 0], frames[:, frames.shape[1] // 2])
+    frames = window.downsampled.frame_levels
+    return _side_by_side(
+        window.downsampled.band_levels, frames[:, 0], frames[:, frames.shape[1] // 2]
+    )
 
 
 def spectral_shape(window: Window) -> Floats:
     """Compute each band's share and steadiness, and how sharp the whitened spectrum is."""
-    narrow = window.narrow
-    levels, frames = narrow.band_levels, narrow.frame_levels
+    downsampled = window.downsampled
+    levels, frames = downsampled.band_levels, downsampled.frame_levels
     middle = frames[:, frames.shape[1] // 2]
     columns = [levels[:, :-1] - levels[:, -1:], frames.std(axis=1), frames[:, -1] - middle]
-    whitened = (narrow.power + NOISE / 500) * hertz(narrow.length)
+    whitened = (downsampled.power + NOISE / 500) * hertz(downsampled.length)
     for band in _WHITENED_BANDS:
-        bins, log_hertz = _bins_in(narrow.length, band)
+        bins, log_hertz = _bins_in(downsampled.length, band)
         columns += _sharpness(whitened[:, bins], log_hertz)
     return _side_by_side(*columns)
 
 
 def wave_shape(window: Window) -> Floats:
     """Measure periodicity, spikiness and pauses in the middle, slow and fast bands."""
-    signal, length = window.narrow.signal, window.narrow.length
+    signal, length = window.downsampled.signal, window.downsampled.length
     # So that no lag in use wraps round. Numpy's own padding transforms only one row at a time.
-    padded = np.zeros((len(signal), length + 2 * NARROW_RATE), np.float32)
+    padded = np.zeros((len(signal), length + 2 * DOWNSAMPLED_RATE), np.float32)
     padded[:, :length] = signal
     spectra = spectra_of(padded)
     gains, power_gains = _band_gains(padded.shape[1])
@@ -84,18 +86,18 @@ def wave_shape(window: Window) -> Floats:
 
 def narrow_modes(window: Window) -> Floats:
     """Compute the EMD entropy, and each IMF's log share of the energy and log frequency."""
-    imfs, power = window.narrow.imfs, window.narrow.imf_power
+    imfs, power = window.downsampled.imfs, window.downsampled.imf_power
     shares = power / np.add.reduce(power, axis=1, keepdims=True)
     crosses = _with_next(np.multiply, imfs)[..., :-1] < 0
     crossings = np.add.reduce(crosses.view(np.uint8), axis=2, dtype=np.uint16)
     log_shares = np.log(shares)
-    log_hertz = np.log((crossings + 1.0) * (NARROW_RATE / (2 * imfs.shape[2])))
+    log_hertz = np.log((crossings + 1.0) * (DOWNSAMPLED_RATE / (2 * imfs.shape[2])))
     return _side_by_side(-np.vecdot(shares, log_shares), log_shares, log_hertz)
 
 
 def mode_sizes(window: Window) -> Floats:
     """Compute the log amplitude of each IMF."""
-    return _side_by_side(np.log(window.narrow.imf_power) / 2)
+    return _side_by_side(np.log(window.downsampled.imf_power) / 2)
 
 
 def mode_regularity(window: Window) -> Floats:
@@ -104,8 +106,8 @@ def mode_regularity(window: Window) -> Floats:
     The measures are its bandwidth, its kurtosis, its quietest second, and how much its frequency
     changes from second to second.
     """
-    narrow = window.narrow
-    imfs, power = narrow.imfs, narrow.imf_power
+    downsampled = window.downsampled
+    imfs, power = downsampled.imfs, downsampled.imf_power
     steps = _with_next(np.subtract, imfs)
     slopes, bends = steps[..., :-1], _with_next(np.subtract, steps)[..., :-2]
     squares = imfs * imfs
@@ -113,7 +115,7 @@ def mode_regularity(window: Window) -> Floats:
     # Hjorth's complexity, squared: 1 for a sine wave, and more for a wider band.
     complexity = bend_power * power / slope_power**2
     kurtosis = _power(squares) / power**2
-    shape = (*power.shape, max(narrow.length // NARROW_RATE, 1), -1)
+    shape = (*power.shape, max(downsampled.length // DOWNSAMPLED_RATE, 1), -1)
     whole = shape[2] * (slopes.shape[-1] // shape[2])
     by_second = _power(imfs[..., :whole].reshape(shape)) + NOISE
     pitch = np.log((_power(slopes[..., :whole].reshape(shape)) + NOISE) / by_second)
@@ -130,9 +132,9 @@ def muscle(window: Window) -> Floats:
 
     Only unbroken muscle activity raises it: chewing and talking leave gaps.
     """
-    narrow = window.narrow
-    fast = samples_of(spectra_of(narrow.signal) * _muscle_gains(narrow.length))
-    tenths = _piece_means(fast * fast, NARROW_RATE // 10)
+    downsampled = window.downsampled
+    fast = samples_of(spectra_of(downsampled.signal) * _muscle_gains(downsampled.length))
+    tenths = _piece_means(fast * fast, DOWNSAMPLED_RATE // 10)
     fifths = tenths[:, 1:] + tenths[:, :-1]
     fifths.sort()
     return _side_by_side(np.log(fifths[:, fifths.shape[1] // 6] / 2 + NOISE) / 2)
@@ -158,7 +160,7 @@ def _periodicity(covariance: Float32) -> list[Float32]:
     return [
         repeats.max(axis=-1),
         np.log(repeats.argmax(axis=-1) + 2, dtype=np.float32),
-        lowest_yet[..., NARROW_RATE // 2],
+        lowest_yet[..., DOWNSAMPLED_RATE // 2],
         np.sqrt(echoes),
     ]
 
@@ -244,7 +246,7 @@ def _piece_means(values: Float32, length: int) -> Float32:
     return np.asarray(values.reshape(*values.shape[:-1], -1, length) @ _even_weights(length))
 
 
-def _side_by_side(*columns: Float32) -> Floats:
+def _side_by_side(*columns: Float32 | Floats) -> Floats:
     """Join arrays that each have a channel on axis 0, flattening their other axes."""
     rows = len(columns[0])
     return np.concatenate([part.reshape(rows, -1) for part in columns], axis=1, dtype=np.float64)

@@ -24,8 +24,9 @@ def wavelet_statistics(window: Window) -> Floats:
 
 
 def _statistics(parts: Iterable[Floats]) -> Floats:
-    """Each part's mean absolute value; Welch power; standard deviation; and the ratio of its mean
-    absolute value to the next part's, or for the last to the first's.
+    """Compute each part's mean absolute value, Welch power, standard deviation and size ratio.
+
+    The ratio is of its mean absolute value to the next part's, or for the last to the first's.
     """
     measures = [[np.abs(part).mean(axis=1), _welch_power(part), part.std(axis=1)] for part in parts]
     size, power, deviation = np.log(np.transpose(measures, (1, 2, 0)) + FLOOR)
@@ -33,7 +34,7 @@ def _statistics(parts: Iterable[Floats]) -> Floats:
 
 
 def _welch_power(part: Floats) -> Floats:
-    """The mean of Welch's spectrum: segments that overlap by half, each without its mean."""
+    """Average Welch's spectrum, from segments that overlap by half and have no mean."""
     length = min(_WELCH_SEGMENT, part.shape[1])
     segments = sliding_window_view(part, length, axis=1)[:, :: length // 2]
     centred = segments - segments.mean(axis=2, keepdims=True)

@@ -1,4 +1,4 @@
-"""Features for drowsiness and closed eyes. They mean little until a baseline is taken from them."""
+"""Features for drowsiness and closed eyes. They mean little without a baseline."""
 
 import numpy as np
 
@@ -21,20 +21,20 @@ _BURST_FRAMES = 6  # of the STFT, which is 3.5 s
 
 
 def vigilance(window: Window) -> Floats:
-    """Log amplitude in six bands, then the log frequency of the third IMF.
+    """Compute the log amplitude in six bands, and the log frequency of the third IMF.
 
     Medians over time and frequency keep out a twitch, and a line of interference.
     """
     hertz = window.stft_frequencies
-    power = _middle(window.stft[:, :, : np.searchsorted(hertz, _BANDS[-1][1]) + 2], axis=1)
+    power = _median(window.stft[:, :, : np.searchsorted(hertz, _BANDS[-1][1]) + 2], axis=1)
     firsts, lasts = np.abs(np.subtract.outer(_BANDS, hertz)).argmin(axis=2).T
-    bands = [_middle(power[:, a : b + 1], axis=1) for a, b in zip(firsts, lasts, strict=True)]
+    bands = [_median(power[:, a : b + 1], axis=1) for a, b in zip(firsts, lasts, strict=True)]
     pitch = window.imf_pitch[:, min(2, window.extraction.imfs - 1)]
     return np.column_stack([np.log(np.array(bands).T + _BIN_FLOOR) / 2, pitch])
 
 
 def relaxed(baseline: Floats) -> Floats:
-    """A baseline of `vigilance` without its muscle tension.
+    """Remove the muscle tension from a baseline of `vigilance`.
 
     People who have just put on a headband are tense. Unclenching the jaw takes fast activity
     away just as dozing does, and must not count as it.
@@ -48,17 +48,20 @@ def relaxed(baseline: Floats) -> Floats:
 
 
 def eye_alpha(window: Window) -> Floats:
-    """Log alpha in the last 1.5 s, less half that of its flanks, which rise too in an artefact."""
+    """Compute log alpha in the last 1.5 s, less half that of the bands beside it.
+
+    Those rise too in an artefact.
+    """
     return _alpha_over_flanks(window, frames=2)
 
 
 def lasting_alpha(window: Window) -> Floats:
-    """As `eye_alpha`, over the last 3.5 s."""
+    """Compute `eye_alpha` over the last 3.5 s."""
     return _alpha_over_flanks(window, _BURST_FRAMES)
 
 
 def alpha_share(window: Window) -> Floats:
-    """Alpha's share of the power in the last 3.5 s, from nothing but the sign of each sample.
+    """Compute alpha's share of the power in the last 3.5 s, from the samples' signs alone.
 
     The recordings of drivers hold only signs. So this sees live what it saw in them, and neither
     gain nor polarity nor the size of an artefact can move it.
@@ -74,7 +77,7 @@ def _alpha_over_flanks(window: Window, frames: int) -> Floats:
     return np.asarray(alpha - (below + above) / 4)[:, None]
 
 
-def _middle(values: Floats, axis: int) -> Floats:
-    """The median, at a tenth of the cost of `np.median` on arrays this small."""
+def _median(values: Floats, axis: int) -> Floats:
+    """Return the median, at a tenth of the cost of `np.median` on arrays this small."""
     ordered, count = np.sort(values, axis=axis), values.shape[axis]
     return np.asarray((ordered.take((count - 1) // 2, axis) + ordered.take(count // 2, axis)) / 2)

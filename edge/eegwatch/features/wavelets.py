@@ -24,7 +24,7 @@ _PAIR = np.column_stack([_SCALING, _SCALING[::-1] * (-1) ** np.arange(_TAPS)])
 
 
 def sub_bands(signal: Floats) -> list[Floats]:
-    """The coefficients of (channels, n) from fast to slow: D1 to D5, then A5.
+    """Return the coefficients of (channels, n) from fast to slow: D1 to D5, then A5.
 
     At 250 Hz, D1 holds 62 to 125 Hz, each next one half of that, and A5 what is under 4 Hz.
     """
@@ -39,7 +39,7 @@ def sub_bands(signal: Floats) -> list[Floats]:
 
 
 def wavelet_energy(window: Window) -> Floats:
-    """Log energy a sample of gamma, beta, alpha, theta and delta, then each one's share."""
+    """Compute the log power of gamma, beta, alpha, theta and delta, and each one's share."""
     energies = np.column_stack([np.vecdot(band, band) for band in sub_bands(window.signal)[1:]])
     power = energies / window.signal.shape[1] + FLOOR
     return np.column_stack([np.log(power), power / power.sum(axis=1, keepdims=True)])

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from eegwatch.dsp import emd
-from eegwatch.features.downsampled import Float32, Narrow, downsampled
+from eegwatch.features.downsampled import DownsampledWindow, Float32, downsample
 from eegwatch.features.extraction import Extraction
 from eegwatch.samples import RATE, Counts, Floats, to_microvolts
 
@@ -28,10 +28,10 @@ class Window:
         self.extraction = extraction
 
     @classmethod
-    def of_narrow(cls, signal: Float32, extraction: Extraction) -> Self:
-        """Make a window of `downsampled` signal. It serves only the seizure detector's features."""
+    def of_downsampled(cls, signal: Float32, extraction: Extraction) -> Self:
+        """Make a window from what `downsample` returned. It serves only the seizure features."""
         window = cls(np.empty((len(signal), 0), np.int32), extraction)
-        window.narrow = Narrow(signal, extraction.imfs, extraction.sifts)
+        window.downsampled = DownsampledWindow(signal, extraction.imfs, extraction.sifts)
         return window
 
     @cached_property
@@ -42,8 +42,10 @@ class Window:
         return centred
 
     @cached_property
-    def narrow(self) -> Narrow:
-        return Narrow(downsampled(self._counts), self.extraction.imfs, self.extraction.sifts)
+    def downsampled(self) -> DownsampledWindow:
+        return DownsampledWindow(
+            downsample(self._counts), self.extraction.imfs, self.extraction.sifts
+        )
 
     @cached_property
     def imfs(self) -> Floats:
@@ -81,7 +83,7 @@ class Window:
         return power_spectrum(frames[:, :: frame // 2])
 
     def log_amplitudes(self, bands: Bands) -> Floats:
-        """(channels, frames, bands): the log of each STFT frame's rms in each band, in µV."""
+        """Return (channels, frames, bands): the log rms of each STFT frame and band, in µV."""
         return np.asarray(np.log(self.stft @ _band_sums(self._frame, bands) + _BAND_FLOOR) / 2)
 
     @property
@@ -94,7 +96,7 @@ class Window:
 
 
 def power_spectrum(samples: Floats) -> Floats:
-    """One-sided Hamming periodogram along the last axis. Its bins add up to the mean square."""
+    """Compute a one-sided Hamming periodogram on the last axis. It sums to the mean square."""
     spectrum = np.fft.rfft(samples * _taper(samples.shape[-1]))
     power: Floats = spectrum.real**2 + spectrum.imag**2
     return power

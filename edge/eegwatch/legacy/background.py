@@ -1,4 +1,4 @@
-"""The wearer's own slow background, against which a seizure stands out."""
+"""The first bedside model's background. `core.seizure.background` replaced it."""
 
 import numpy as np
 
@@ -18,8 +18,9 @@ _LIMITS = (-0.7, 1.0)  # a seizure that lasts for hours must not become the back
 
 
 class Background:
-    """Rescales each channel's levels towards those of a typical wearer. It needs no calibration:
-    it starts from the typical level, and all but freezes while the signal is far above it.
+    """Rescales each channel's levels towards those of a typical wearer.
+
+    It starts from the typical level, and learns very slowly while the signal is far above it.
     """
 
     def __init__(self, channels: int, extraction: Extraction) -> None:

@@ -1,4 +1,4 @@
-"""Long blinks by their level, for models without `lid_swings`. See `core.drowsiness.lids`.
+"""Finds shut lids by their level, for models without `lid_swings`.
 
 A closed lid holds that electrode at another voltage. The EEG's high-pass filter would lose this,
 so the raw samples are used. Which way and how far is learnt from the wearer's ordinary blinks.
@@ -45,7 +45,7 @@ class Eyelids:
         return self._now < self._active_until
 
     def update(self, raw: Counts, good: bool) -> None:
-        """Take a whole number of tenths."""
+        """Take a whole number of tenths of a second."""
         for level in to_microvolts(raw).reshape(-1, _TENTH).mean(axis=1).tolist():
             self._now += 1
             if not good:
@@ -78,7 +78,7 @@ class Eyelids:
             self._learn(usual)
 
     def _is_a_lid(self, usual: float) -> bool:
-        """Whether it came at once, out of a steady trace, and is as high as a blink."""
+        """Tell whether the closure came at once, from a steady trace, at a blink's height."""
         wander = median(abs(level - usual) for level in self._levels)
         return (
             (self._shut[1] - self._levels[-2]) / self._height > _HALF
@@ -87,11 +87,11 @@ class Eyelids:
         )
 
     def _opened_at_once(self, level: float) -> bool:
-        """The trace of a knock dies away slowly."""
+        """Tell an opening lid from a knock, whose trace dies away slowly."""
         return (self._shut[-_EDGE] - level) / self._height > _HALF / 2
 
     def _learn(self, usual: float) -> None:
-        """A blink is a peak that stands out from both its sides, and from the usual level."""
+        """Learn a blink's height from peaks that stand out from both sides and the usual level."""
         around = [self._levels[-1 - back] for back in range(2 * _EDGE + 1)]
         peak = around[_EDGE]
         rises = [peak - other for other in (around[0], around[-1], usual)]

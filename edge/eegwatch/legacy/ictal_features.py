@@ -1,4 +1,4 @@
-"""Features that tell a seizure from sleep, alpha and artefacts: how large, and how rhythmic.
+"""The first bedside model's features: how large the signal is, and how rhythmic.
 
 Only `levels` depends on the size of the signal. None depends on its polarity.
 """
@@ -20,13 +20,13 @@ _ECHO_LAGS = slice(round(0.16 * RATE), RATE)
 
 
 def levels(window: Window) -> Floats:
-    """Log amplitude in eight bands. The median frame counts, so a blink or a pop does not."""
+    """Compute the median frame's log amplitude in eight bands, which ignores a blink or a pop."""
     amplitudes = np.sort(window.log_amplitudes(_LEVEL_BANDS), axis=1)
     return amplitudes[:, amplitudes.shape[1] // 2]
 
 
 def rhythm(window: Window) -> Floats:
-    """Twelve measures of steadiness, periodicity, spectral sharpness and wave shape."""
+    """Compute twelve measures of steadiness, periodicity, spectral sharpness and wave shape."""
     length = window.signal.shape[1]
     padded = max(2 * RATE, 1 << (length + RATE).bit_length())  # so that no lag in use wraps round
     spectrum = np.fft.rfft(window.signal, padded) * _emphasis(padded)
@@ -42,19 +42,19 @@ def rhythm(window: Window) -> Floats:
 
 
 def mode_balance(window: Window) -> Floats:
-    """EMD entropy, and the log frequency of the IMFs weighted by their energy."""
+    """Compute the EMD entropy, and the log frequency of the IMFs weighted by their energy."""
     return np.column_stack([emd_entropy(window), np.vecdot(window.imf_shares, window.imf_pitch)])
 
 
 @cache
 def _emphasis(length: int) -> Floats:
-    """A gain that favours 2.5 to 18 Hz, so that neither slow waves nor muscle hide a rhythm."""
+    """Return gains that favour 2.5 to 18 Hz, so that slow waves and muscle hide no rhythm."""
     hertz = frequencies(length)
     return np.asarray(hertz / np.sqrt((hertz**2 + 2.5**2) * (1 + (hertz / 18) ** 4)))
 
 
 def _periodicity(covariance: Floats) -> list[Floats]:
-    """The autocorrelation's best repeat, its deepest trough, and how long it echoes."""
+    """Return the autocorrelation's best repeat, its deepest trough, and how long it echoes."""
     correlation = covariance / (covariance[:, :1] + FLOOR)
     cycle = correlation[:, :_LONGEST_CYCLE]
     lowest_yet = np.minimum.accumulate(cycle, axis=1)
@@ -67,7 +67,7 @@ def _periodicity(covariance: Floats) -> list[Floats]:
 
 
 def _sharpness(power: Floats, hertz: Floats) -> list[Floats]:
-    """Centre and spread in log frequency, and entropy, from 0.5 to 30 Hz."""
+    """Return the centre and spread in log frequency, and entropy, from 0.5 to 30 Hz."""
     band = slice(*np.searchsorted(hertz, (0.5, 30)))
     shares = power[:, band] + FLOOR
     shares /= shares.sum(axis=1, keepdims=True)
@@ -78,7 +78,7 @@ def _sharpness(power: Floats, hertz: Floats) -> list[Floats]:
 
 
 def _wave_shape(signal: Floats) -> list[Floats]:
-    """Lopsidedness of the waves, and log kurtosis of them and of their slope."""
+    """Return the waves' skewness, and the log kurtosis of them and of their slope."""
     waves, slope = _standardised(signal), _standardised(signal[:, 1:] - signal[:, :-1])
     squares = [waves * waves, slope * slope]
     return [

@@ -1,7 +1,7 @@
 """The OpenBCI Cyton's packets: 0xA0, a counter, eight samples, six spare bytes, 0xC0 to 0xCF.
 
 They have no checksum, and the marker bytes also occur in samples. So a packet is taken at once
-only if it is the very one that was due. Any other must be borne out by the packets after it.
+only if it is the one that was due. Any other must be confirmed by the packets after it.
 """
 
 import enum
@@ -23,7 +23,7 @@ _PERIOD = 256
 _OPENINGS = [bytes([HEADER, counter]) for counter in range(_PERIOD)]
 _COUNTERS = bytes(range(_PERIOD)) * 2
 _SMALL_STEP = 4  # of the counter, as a few lost packets make it
-_WITNESSES = 3  # packets that must bear out a larger step
+_WITNESSES = 3  # packets that must confirm a larger step
 _RECENT = 16  # packets whose footers are the ones to expect
 _LATEST_FIRST = 32  # a stream that we started and first see later than this was running already
 
@@ -119,20 +119,20 @@ class CytonDecoder:
 
     def _judge_counter(self, data: bytes, start: int) -> _Verdict:
         if self._counter is None:
-            return _bear_out(data, start, _Verdict.BEGINS, room=_PERIOD)
+            return _confirm(data, start, _Verdict.BEGINS, room=_PERIOD)
         step = (data[start + 1] - self._counter) % _PERIOD
         if step == 1 and not self._junk and data[start + SIZE - 1] in self._footers:
             return _Verdict.CONTINUES
         if 0 < step <= _SMALL_STEP and self._junk <= step * SIZE:
             return self._judge_small_step(data, start)
         if data[start + 1] == 0 and not 0 < step <= _SMALL_STEP:
-            return _bear_out(data, start, _Verdict.BEGINS, room=_WITNESSES)
+            return _confirm(data, start, _Verdict.BEGINS, room=_WITNESSES)
         # Witnesses that pass the last counter show a damaged counter, not 250 lost packets.
         room = _PERIOD - 1 - step if step else 0
-        return _bear_out(data, start, _Verdict.CONTINUES, room)
+        return _confirm(data, start, _Verdict.CONTINUES, room)
 
     def _judge_small_step(self, data: bytes, start: int) -> _Verdict:
-        """It stands unless the next packet contradicts it, for that one may be damaged too."""
+        """Accept a small step unless the next packet contradicts it. That may be damaged too."""
         after = start + SIZE
         if after + SIZE > len(data):
             return _Verdict.UNDECIDED
@@ -142,7 +142,7 @@ class CytonDecoder:
         return _Verdict.CONTINUES if data[after - 1] in self._footers else _Verdict.FALSE
 
     def _advance(self, packet: bytes, verdict: _Verdict) -> bool:
-        """Count a packet in, and say whether it directly follows the last one."""
+        """Count a packet, and return whether it directly follows the last one."""
         counter, step = packet[1], 0
         if self._counter is None or verdict is _Verdict.BEGINS:
             self.stream += 1
@@ -156,8 +156,8 @@ class CytonDecoder:
         return step == 1
 
 
-def turned_over(counts: Counts) -> Counts:
-    """The other sign, with each rail becoming the other.
+def inverted(counts: Counts) -> Counts:
+    """Invert the sign, so that each rail becomes the other.
 
     A Cyton's electrodes are on the N pins and its reference on the P side (SRB2), so it reads
     reference minus electrode.
@@ -171,8 +171,8 @@ def _is_framed(data: bytes, start: int) -> bool:
     return data[start] == HEADER and data[start + SIZE - 1] & 0xF0 == FOOTER
 
 
-def _bear_out(data: bytes, start: int, verdict: _Verdict, room: int) -> _Verdict:
-    """The verdict, if packets follow whose counters rise in small steps, by `room` at most."""
+def _confirm(data: bytes, start: int, verdict: _Verdict, room: int) -> _Verdict:
+    """Return the verdict if the next packets' counters rise in small steps, by `room` at most."""
     for witness in range(start + SIZE, start + (_WITNESSES + 1) * SIZE, SIZE):
         if witness + SIZE > len(data):
             return _Verdict.UNDECIDED

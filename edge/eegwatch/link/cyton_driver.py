@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from eegwatch.errors import DeviceError
 from eegwatch.link import daisy
-from eegwatch.link.cyton import CHANNELS, END_OF_REPLY, OFF_KEYS, SIZE, CytonDecoder, turned_over
+from eegwatch.link.cyton import CHANNELS, END_OF_REPLY, OFF_KEYS, SIZE, CytonDecoder, inverted
 from eegwatch.link.port import Port
 from eegwatch.link.runs import SampleRun
 from eegwatch.samples import RATE
@@ -14,13 +14,13 @@ from eegwatch.samples import RATE
 # A native board has answered by the first; the second is for a command lost on the radio.
 _RESET_AT = (0.25, 2.75)
 _DEAF_AFTER = 1.0  # a board that streams on for this long has ignored the reset
-_LAST_CALL = 2.5  # and so has one that sent packets this long ago, and no banner since
+_LAST_CALL = 2.5  # so has one that sent packets this long ago, and no banner since
 _REMEMBERED = 1024  # bytes; a banner has about a hundred
 _KEY_SECONDS = 0.012  # firmware 1 needs over 10 ms between characters
 
 
 def require_usable(reply: bytes, port_name: str) -> None:
-    """The dongle ends its own failure replies as the board ends its banner."""
+    """Raise if the reply is the dongle's failure message, which ends just as a banner does."""
     text = reply.lower()
     if b"communications timeout" in text or b"system is down" in text:
         raise DeviceError(
@@ -34,7 +34,7 @@ def names_daisy(reply: bytes) -> bool:
 
 
 def switch_off_unused(port: Port, inputs: int, used: Sequence[int]) -> None:
-    """An open input floats, and through the bias drive spoils the others."""
+    """Power down the unused inputs, which would float and spoil the others through the bias."""
     for row in range(inputs):
         if row not in used:
             port.write(OFF_KEYS[row].encode())
@@ -116,7 +116,7 @@ class CytonDriver:
             self._follow_reply()
         if self.has_daisy:
             runs = self._pairs.join(runs)
-        return [replace(run, counts=turned_over(run.counts)) for run in runs]
+        return [replace(run, counts=inverted(run.counts)) for run in runs]
 
     def nudge(self) -> None:
         self._port.write(b"b")
@@ -136,7 +136,7 @@ class CytonDriver:
         return text.endswith(END_OF_REPLY) and b"Failure" not in last
 
     def _follow_reply(self) -> None:
-        """A board that has just been switched on sends its banner, and waits."""
+        """Handle a reply in the stream. A board that was just switched on must be started."""
         text, _, self._text = self._text.rpartition(END_OF_REPLY)
         _, banner, rest = text.rpartition(b"OpenBCI")
         try:

@@ -15,7 +15,7 @@ _ZIGZAG = 10
 
 
 def shows_in(runs: list[SampleRun]) -> bool:
-    """Odd and even packets then hold different electrodes, each at its own DC level."""
+    """Detect a Daisy by the different DC levels of the electrodes in odd and even packets."""
     counts = np.concatenate([run.counts for run in runs], axis=1)
     if counts.shape[1] <= 8:
         return False
@@ -35,7 +35,7 @@ class Pairs:
             counts, first, odd = run.counts, run.first, self._odd
             if odd is not None and (odd.stream, odd.first + 1) == (run.stream, first):
                 counts, first = np.concatenate([odd.counts, counts], axis=1), odd.first
-            elif first % 2 == 0:  # so also packet 0, which holds nothing valid
+            elif first % 2 == 0:  # this also drops packet 0, which holds nothing valid
                 counts, first = counts[:, 1:], first + 1
             end = counts.shape[1] // 2 * 2
             self._odd = None

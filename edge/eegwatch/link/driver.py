@@ -27,10 +27,10 @@ class Greeter(Protocol):
     frame_size: int
 
     def reset(self) -> None:
-        """The port has just been opened."""
+        """Start afresh, as the port has just been opened."""
 
     def greet(self, data: bytes, elapsed: float) -> bool:
-        """Take the handshake a step on, and say whether the board is one of this kind."""
+        """Advance the handshake, and return whether the board is of this kind."""
 
 
 class Driver(Greeter, Protocol):
@@ -38,7 +38,7 @@ class Driver(Greeter, Protocol):
 
     @property
     def rate(self) -> float:
-        """Of its samples, in Hz."""
+        """The sample rate in Hz."""
 
     @property
     def problem(self) -> str | None:
@@ -46,19 +46,19 @@ class Driver(Greeter, Protocol):
 
     @property
     def has_samples(self) -> bool:
-        """Whether some came during the handshake, which `receive` has yet to hand over."""
+        """Whether samples came during the handshake that `receive` has yet to return."""
 
     def select(self, rows: Sequence[int]) -> None:
-        """Only these inputs have electrodes."""
+        """Note that only these inputs have electrodes."""
 
     def start(self) -> None:
         """Ask for samples from the electrodes."""
 
     def receive(self, data: bytes) -> list[SampleRun]:
-        """The samples in these bytes, as counts at gain 24 if they come from an ADS1299."""
+        """Decode the samples in these bytes, as counts at gain 24 if they come from an ADS1299."""
 
     def nudge(self) -> None:
-        """Samples have stopped. Ask again, in a way that loses none that are only late."""
+        """Ask again for samples that have stopped, without losing any that are only late."""
 
     def stop(self) -> None: ...
 
@@ -88,7 +88,7 @@ def handshake(
     raise error
 
 
-def finished(steps: Generator[None, None, _T]) -> _T:
+def run_to_end(steps: Generator[None, None, _T]) -> _T:
     """Run the generator to its end and return its result."""
     while True:
         try:

@@ -106,7 +106,7 @@ def _with_crc(data: bytes) -> bytes:
 
 
 class NativeDecoder:
-    """Bytes in, runs and hellos out. Only frames with a good CRC get through."""
+    """Decodes bytes into runs and hellos. Only frames with a good CRC get through."""
 
     def __init__(self) -> None:
         self.skipped = 0  # bytes that belonged to no frame

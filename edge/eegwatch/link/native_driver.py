@@ -52,7 +52,7 @@ def require_usable(hello: Hello, port_name: str) -> None:
 
 
 def new_stream(*taken: int) -> int:
-    """At random, so that what another program started is not mistaken for our own stream."""
+    """Pick a stream number at random, so that another program's is not mistaken for ours."""
     return random.choice([number for number in range(1, 256) if number not in taken])
 
 
@@ -66,7 +66,7 @@ def at_gain_24(run: SampleRun, gain: int) -> SampleRun:
 class NativeDriver:
     """Starts a stream under a number of its own, which every frame then carries.
 
-    While that number keeps coming, the counter holds, even across a pulled cable.
+    While that number stays the same, the sample counter is valid, even across a pulled cable.
     """
 
     name = "native board"
@@ -108,10 +108,10 @@ class NativeDriver:
         return answered
 
     def select(self, rows: Sequence[int]) -> None:
-        """The firmware has been told which inputs are wired."""
+        """Do nothing: the firmware's own settings say which inputs are wired."""
 
     def start(self) -> None:
-        """Send the next command on the way to our stream. Its reply leads back here."""
+        """Send the next command needed to start our stream. Each reply calls this again."""
         hello = self.hello
         if hello.stream and hello.stream == self._stream:
             return
@@ -120,9 +120,8 @@ class NativeDriver:
             self._port.write(
                 encode_command(NativeCommand.SET, hello.gain, AmplifierInput.ELECTRODES, 1)
             )
-        elif (
-            ready and hello.answers != NativeCommand.START
-        ):  # a failed START waits for the next nudge
+        # A failed START waits for the next nudge.
+        elif ready and hello.answers != NativeCommand.START:
             if not self._starting:  # a repeated START must not restart the stream
                 self._stream, self._starting = new_stream(self._stream, hello.stream), True
             self._port.write(encode_command(NativeCommand.START, self._stream))

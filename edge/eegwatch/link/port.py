@@ -1,4 +1,4 @@
-"""A serial port that is ours alone, never blocks, and explains why it cannot be opened."""
+"""An exclusive, non-blocking serial port that explains why it cannot be opened."""
 
 import contextlib
 import errno
@@ -40,7 +40,7 @@ class Port:
         return int(self._serial.baudrate)
 
     def try_baud(self, baud: int) -> bool:
-        """Change to it, and drop what came at the old one. False if the adapter cannot."""
+        """Change the baud rate and drop unread bytes. Return False if the adapter cannot."""
         try:
             self._serial.baudrate = baud
             self._serial.reset_input_buffer()
@@ -49,7 +49,7 @@ class Port:
         return True
 
     def open(self) -> None:
-        """The name is looked up anew each time, so a /dev/serial/by-id link may have moved."""
+        """Open the port, looking its name up anew, as a /dev/serial/by-id link may have moved."""
         try:
             self._serial.open()
         except ValueError as error:
@@ -63,7 +63,7 @@ class Port:
             _bar_other_programs(self._serial)
 
     def read(self) -> bytes:
-        """What has arrived, if anything."""
+        """Return the bytes that have arrived, if any."""
         pieces: list[bytes] = []
         try:
             while len(pieces) < _MOST_READS and (piece := self._read_piece()):
@@ -71,7 +71,7 @@ class Port:
                 if len(piece) < _BACKLOG:
                     break
         except OSError as error:
-            if not pieces:  # else the next call will tell
+            if not pieces:  # otherwise the next call raises it
                 raise PortLostError(self.name) from error
         return b"".join(pieces)
 
@@ -84,7 +84,7 @@ class Port:
             raise PortLostError(self.name) from error
 
     def _read_piece(self) -> bytes:
-        """The plain call costs half as much, but only pyserial tells an empty port from a lost."""
+        """Try `os.read`, which costs half as much, and then pyserial, which detects a lost port."""
         with contextlib.suppress(OSError):
             if piece := os.read(self._serial.fileno(), _READ_SIZE):
                 return piece
@@ -101,7 +101,7 @@ class Port:
 
 
 def _bar_other_programs(port: serial.Serial) -> None:
-    """Pyserial's lock stops only programs that ask for it. This stops all but root's."""
+    """Lock out all programs but root's. Pyserial's own lock is only advisory."""
     import fcntl
     import termios
 
@@ -130,7 +130,7 @@ def _explain(name: str, error: Exception) -> str:
 
 
 def usb_ports() -> dict[str, str]:
-    """What each USB serial port calls itself, by the name that outlasts a replugging."""
+    """Return each USB serial port's description, under a name that survives replugging."""
     from serial.tools import list_ports
 
     stable = {str(link.resolve()): str(link) for link in Path("/dev/serial/by-id").glob("*")}

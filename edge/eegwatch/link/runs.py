@@ -23,14 +23,14 @@ class SampleRun:
     #: (channels, n): int32 counts from an ADS1299, or floats in another board's own unit.
     counts: NDArray[Any]
     lead_off: Mask  # (channels, n)
-    #: The size of a loss that `first` cannot show, if the board's counter is a short one.
+    #: The period of a short counter: `first` cannot show a loss of a multiple of this.
     blind_to: int | None = None
     acceleration: Acceleration | None = None  # (3, n), as in a SampleBlock
     battery: float | None = None  # percent of a full charge, if the board has just reported it
 
     @classmethod
     def of_values(cls, stream: int, first: int, values: Floats, blind_to: int = 1) -> Self:
-        """From a board without lead-off bits, and by default without a counter."""
+        """Make a run for a board without lead-off bits, and by default without a counter."""
         return cls(stream, first % COUNTER_PERIOD, values, np.zeros(values.shape, bool), blind_to)
 
     @property
@@ -39,10 +39,10 @@ class SampleRun:
 
 
 class Numbering:
-    """Cuts samples into runs by a counter that came with them unchecked, modulo `period`.
+    """Cuts samples into runs by a counter, modulo `period`, that no checksum protects.
 
-    A leap counts only if the next sample bears it out, so a damaged or stuck counter moves no time.
-    A sample that leaps therefore waits for the next.
+    A jump counts only if the next sample confirms it, so a damaged or stuck counter shifts no time.
+    A sample whose counter jumps therefore waits for the next.
     """
 
     def __init__(self, period: int = _SHORT_PERIOD, after_stream: int = 0) -> None:
@@ -94,7 +94,7 @@ class Numbering:
 
 
 def unpack_counts(frames: bytes, size: int, offset: int, channels: int) -> Counts:
-    """The 24-bit big-endian samples at `offset` in frames of `size` bytes, as (channels, n).
+    """Unpack 24-bit big-endian samples at `offset` in frames of `size` bytes, as (channels, n).
 
     Each is read together with the byte after it, which the shift drops while it keeps the sign.
     """

@@ -34,7 +34,7 @@ class LineLayout:
 
     @classmethod
     def find(cls, data: bytes) -> Self | None:
-        """The layout that most of the latest whole lines share, once there are enough."""
+        """Find the layout that most of the latest whole lines share, once there are enough."""
         lines = _LINE_END.split(data[-40 * _LONGEST_LINE :])[1:-1][-4 * _LINES_TO_AGREE :]
         shapes = [_labels_of(line) for line in lines]
         if cycle := _cycle(shapes):
@@ -48,9 +48,9 @@ class LineLayout:
 
 
 def _cycle(shapes: list[tuple[str, ...]]) -> tuple[str, ...]:
-    """The labels, if the latest lines have one each and go round them.
+    """Return the labels if the latest lines have one each, in a repeating cycle.
 
-    Listening may begin anywhere in the round, so it is taken to begin with the first by name.
+    Listening may begin anywhere in the cycle, so it is taken to begin with the first by name.
     """
     labels = [shape[0] for shape in shapes[-3 * _LINES_TO_AGREE :] if len(shape) == 1 and shape[0]]
     period = len(set(labels))
@@ -61,7 +61,7 @@ def _cycle(shapes: list[tuple[str, ...]]) -> tuple[str, ...]:
 
 
 def _labels_of(line: bytes) -> tuple[str, ...]:
-    """Empty unless the line is nothing but fields."""
+    """Return the label of each field, or nothing if the line holds anything else."""
     labels, done = [], 0
     while done < len(line) <= _LONGEST_LINE:
         if not (field := _FIELD.match(line, done)):
@@ -90,7 +90,7 @@ class TextDecoder:
         )
         self._alphabet = "".join(layout.labels).encode() + b"0123456789+-.:=,;> \t"
         self._rest = b""
-        self._sample: dict[int, bytes] = {}  # by column, the lines so far of one that is spread
+        self._sample: dict[int, bytes] = {}  # a spread sample's lines so far, by column
         self._position = 0
         self._at_start = True
 
@@ -118,7 +118,7 @@ class TextDecoder:
         return runs
 
     def _gathered(self, lines: list[bytes]) -> Iterator[bytes]:
-        """Each sample's lines as one. A sample that lacks some comes out short, and so is lost."""
+        """Join each sample's lines. A sample that lacks some comes out short, and so is lost."""
         labels = self._layout.labels
         for line in lines:
             own = _labels_of(line)
@@ -131,7 +131,7 @@ class TextDecoder:
             self._sample[column] = line
 
     def _without_half_line(self, data: bytes) -> bytes:
-        """The first line may lack its first digits. It stays if its value is like the next ones."""
+        """Drop the first line if its value is unlike the next ones, as it may be cut short."""
         lines = _LINE_END.split(data)[:-1]
         if len(lines) < _LINES_TO_AGREE:
             return data
@@ -145,7 +145,7 @@ class TextDecoder:
         return data
 
     def _count_lost(self, line: bytes) -> int:
-        """How many samples a line that is none stands for: two, if the end between them is gone."""
+        """Count the samples lost in a damaged line. It is several if line endings were lost too."""
         line = _NO_NUMBER.sub(b"000", line[:_LONGEST_LINE])
         foreign = len(line.translate(None, self._alphabet))
         is_damaged = foreign <= max(len(line) / 4, 1) and line.strip()

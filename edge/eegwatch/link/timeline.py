@@ -1,7 +1,7 @@
 """Gives every sample its place in time, so that no loss is ever closed up.
 
-The board's counter says what is missing wherever it can. The clock is asked only where it cannot:
-when the counter has started anew, or is too short to span an outage.
+The board's counter measures a loss wherever it can. The clock is used only when the counter has
+started anew, or is too short to span an outage.
 """
 
 from collections.abc import Iterator
@@ -38,7 +38,7 @@ class _Doubt:
 
 
 class SampleTimeline:
-    """Runs and their times of arrival in, gapless blocks of the first `inputs` channels out.
+    """Turns runs and their arrival times into gapless blocks of the first `inputs` channels.
 
     The blocks keep the board's own rate and unit.
     """
@@ -55,7 +55,7 @@ class SampleTimeline:
         self._doubt: _Doubt | None = None
 
     def add(self, runs: list[SampleRun], now: float) -> Iterator[SampleBlock]:
-        """Call it after every read, also with no runs, and use up what it yields."""
+        """Yield the blocks that are ready. Call it after every read, even one with no runs."""
         for run in runs:
             self._held.append(self._place(run, now))
             self._last, self._arrived = run, now
@@ -73,7 +73,7 @@ class SampleTimeline:
         return _Placed(run, gap, counted)
 
     def _settle(self, now: float) -> bool:
-        """Add to the gaps what only the clock knows of. False while that is not yet clear."""
+        """Add the loss that only the clock shows. Return False while its size is unclear."""
         if self._released is None:
             return True
         span = sum(placed.gap + placed.run.length for placed in self._held)
@@ -103,9 +103,9 @@ class SampleTimeline:
         return abs(change) <= _STEADY * self._rate
 
     def _add_laps(self, shortfall: float, period: int) -> None:
-        """Whole laps of the counter go where it jumped.
+        """Add whole laps of the counter to the place where it jumped.
 
-        If it never did, the board only paused, unless the shortfall is whole laps too.
+        If it never jumped, the board only paused, unless the shortfall is whole laps too.
         """
         missing = round(shortfall / period) * period
         widest = max(self._held, key=lambda placed: placed.gap)

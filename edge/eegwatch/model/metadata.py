@@ -21,14 +21,14 @@ PROVENANCE = "eegwatch.provenance"
 TEST_VECTOR = "eegwatch.test_vector"
 CHECKSUM = "eegwatch.checksum"
 
-# The checksum is of the whole file with this in its own place.
+# The checksum covers the whole file, with this standing in for the checksum itself.
 _UNSEALED = "sha256:" + "0" * 64
 
 
 def entries(
     recipe: Recipe, provenance: Mapping[str, Any], rows: Floats, probabilities: Floats
 ) -> dict[str, str]:
-    """The metadata of a new model, which must give `probabilities` for `rows` wherever it runs."""
+    """Build a new model's metadata. It must give `probabilities` for `rows` wherever it runs."""
     return {
         VERSION: str(FORMAT_VERSION),
         RECIPE: json.dumps(recipe.to_json()),

@@ -39,7 +39,7 @@ class Graph:
         self.metadata: dict[str, str] = self._session.get_modelmeta().custom_metadata_map
 
     def probabilities(self, rows: Floats) -> Floats:
-        """(rows, classes) for (rows, features)."""
+        """Return (rows, classes) for (rows, features)."""
         feed = {self._input.name: rows.astype(self._dtype)}
         return np.asarray(self._session.run([metadata.OUTPUT], feed)[0], np.float64)
 
@@ -72,7 +72,7 @@ class Model:
             raise ModelError(f"{name} is damaged: its recipe cannot be read. {_REMEDY}") from error
 
     def probabilities(self, rows: Floats) -> Floats:
-        """(rows, classes) for (rows, features)."""
+        """Return (rows, classes) for (rows, features)."""
         probabilities = self._graph.probabilities(rows)
         if not np.isfinite(probabilities).all():
             raise ModelError(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from eegwatch.core import MonitorSettings
 from eegwatch.core.baseline import calibration
-from eegwatch.core.baseline.baseline_check import Survey
+from eegwatch.core.baseline.baseline_check import BaselineCheck
 from eegwatch.core.baseline.calibrator import refusal
 from eegwatch.core.baseline.stored import LONGEST_SECONDS, Baseline
 from eegwatch.core.rows import calibrated
@@ -28,7 +28,7 @@ def capture_baseline(source: Source, seconds: float) -> Baseline:
     baseline = Baseline(source.montage, _first_samples(source, wanted))
     extraction = MonitorSettings(Profile.DRIVER).loaded_model().recipe.extraction
     covered = calibrated(baseline, extraction).covered
-    if reason := refusal(Survey.of(baseline)):
+    if reason := refusal(BaselineCheck.of(baseline)):
         raise InputError(f"No baseline was stored. {reason}")
     if baseline.signal.length < wanted:
         warn(f"The signal ended after {baseline.signal.length / RATE:g} of {seconds:g} s.")

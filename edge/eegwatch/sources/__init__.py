@@ -1,1 +1,1 @@
-"""Where sample blocks come from: a serial port or a recording."""
+"""Where sample blocks come from: a serial port, BrainFlow, LSL or a recording."""

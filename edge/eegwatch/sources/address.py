@@ -10,18 +10,18 @@ _URL = re.compile(r"(brainflow|lsl)://(.*)", re.IGNORECASE | re.DOTALL)
 
 
 def is_url(name: str) -> bool:
-    """Whether this is `brainflow://...` or `lsl://...`, which `Path` would spoil."""
+    """Tell whether this is `brainflow://...` or `lsl://...`, which `Path` would spoil."""
     return bool(_URL.fullmatch(name))
 
 
 def split_url(name: str) -> tuple[str, str]:
-    """The scheme in lower case and what follows it. Anything else has the scheme ""."""
+    """Return the scheme in lower case, and the rest. A name that is no URL has no scheme."""
     match = _URL.fullmatch(name)
     return (match[1].lower(), match[2]) if match else ("", name)
 
 
 def is_port(path: str | os.PathLike[str]) -> bool:
-    """Whether this is a character device, or a name that can only mean a port."""
+    """Tell whether this is a character device, or a name that can only mean a port."""
     name = os.fspath(path)
     try:
         return stat.S_ISCHR(Path(name).stat().st_mode)
@@ -31,7 +31,7 @@ def is_port(path: str | os.PathLike[str]) -> bool:
 
 
 def names_hardware(name: str) -> bool:
-    """Whether it is surely no emulator or playback. An LSL stream may be either."""
+    """Tell whether it is surely a real board. An LSL stream may be a playback, so it is not."""
     scheme, rest = split_url(name)
     if scheme == "brainflow":
         board, _, query = rest.partition("?")

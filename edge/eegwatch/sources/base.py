@@ -24,7 +24,7 @@ class Source(Protocol):
         """Why no samples are coming, if the source knows."""
 
     def blocks(self) -> Iterator[SampleBlock | None]:
-        """Blocks from sample 0 on, until the signal ends.
+        """Yield blocks from sample 0 on, until the signal ends.
 
         A source that waits yields a block or None at least every 0.3 s, also while it reconnects,
         so that its reader can serve time-outs, buttons and signals.

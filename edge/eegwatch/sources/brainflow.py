@@ -16,7 +16,7 @@ from urllib.parse import unquote
 import numpy as np
 
 from eegwatch.errors import DeviceError, InputError, PortError
-from eegwatch.link.cyton import OFF_KEYS, turned_over
+from eegwatch.link.cyton import OFF_KEYS, inverted
 from eegwatch.link.port import PortLostError
 from eegwatch.link.runs import Numbering, SampleRun
 from eegwatch.samples import Floats, to_counts
@@ -58,7 +58,7 @@ class BrainFlowConnection:
     damaged = None
 
     def __init__(self, address: str) -> None:
-        """`address` is what follows `brainflow://`."""
+        """Take the `address` that follows `brainflow://`."""
         self._library = library = load_brainflow()
         name, _, query = address.partition("?")
         self._id = _board_id(library, name.rstrip("/"))
@@ -83,7 +83,7 @@ class BrainFlowConnection:
         if is_stand_in:
             self.description += f" ({_short(self._id).removesuffix('_file')})"
         self.known_board = self._describe()
-        # Opened anew, a file would play from its start. Others cannot be nudged, so it is soon.
+        # A reopened file would play from its start. A board cannot be nudged, so reopen it soon.
         self._patience = math.inf if _short(self._id) == "playback_file" else 3.0
         self._step = _COUNTER_STEPS.get(self._kind)
         self._numbering = Numbering(256 // (self._step or 1))
@@ -115,7 +115,7 @@ class BrainFlowConnection:
         arguments = (self._session, self._starting)
         threading.Thread(target=self._start, args=arguments, name="connect", daemon=True).start()
 
-    def put_by(self) -> float:
+    def buffer_pending(self) -> float:
         return 0
 
     def read(self) -> list[SampleRun]:
@@ -134,7 +134,7 @@ class BrainFlowConnection:
     def _to_runs(self, table: Floats) -> list[SampleRun]:
         values = table[self._layout["eeg_channels"]]
         if self._is_cyton:  # BrainFlow leaves its sign as the board sends it
-            values = turned_over(to_counts(np.nan_to_num(values)))
+            values = inverted(to_counts(np.nan_to_num(values)))
         if self._step:
             numbers = table[self._layout["package_num_channel"]] // self._step
             return self._numbering.split(numbers, values)
@@ -149,10 +149,10 @@ class BrainFlowConnection:
         )
 
     def nudge(self) -> None:
-        """BrainFlow has no way to."""
+        """Do nothing: BrainFlow cannot ask a board for samples again."""
 
     def drop(self) -> None:
-        """Letting go can take seconds, and on a lost port BrainFlow spins until it is done."""
+        """Release on a thread: it can take seconds, and BrainFlow spins on a lost port."""
         threading.Thread(target=self._release, args=[self._session], daemon=True).start()
 
     def close(self) -> None:

@@ -1,4 +1,4 @@
-"""Picks the way to a board by its name, and checks that the flags suit it."""
+"""Picks the kind of connection to a board by its name, and checks that the flags suit it."""
 
 from urllib.parse import unquote
 
@@ -17,7 +17,7 @@ def connection_to(
     rate: float | None = None,
     unit: float | None = None,
 ) -> Connection:
-    """Not yet opened. `rate` in Hz and `unit` in microvolts serve a board that states none."""
+    """Make an unopened connection. `rate` in Hz and `unit` in µV serve a board without them."""
     scheme, rest = split_url(name)
     if not scheme:
         takes_rate = protocol in ("text", *HOBBY_DRIVERS) or (protocol == "auto" and unit)

@@ -1,4 +1,4 @@
-"""What a device source needs of the way to its board: a serial port, BrainFlow or LSL."""
+"""The interface of a connection to a board: a serial port, BrainFlow or LSL."""
 
 import threading
 from collections.abc import Callable, Generator, Sequence
@@ -18,7 +18,7 @@ _POLL_SECONDS = 0.1
 class Input:
     label: str = ""
     kind: Kind = Kind.EEG
-    #: In one of its values. None for the counts of an ADS1299 at gain 24.
+    #: The size of one unit of its values. None for the counts of an ADS1299 at gain 24.
     microvolts: float | None = None
 
 
@@ -69,26 +69,26 @@ class Connection(Protocol):
 
     def start(self) -> None: ...
 
-    def put_by(self) -> float:
-        """Make room for more without decoding anything, and say about how many samples are put by.
+    def buffer_pending(self) -> float:
+        """Buffer pending bytes without decoding them, and return the approximate sample count.
 
-        One that has no need to says 0.
+        A connection whose own buffer is large enough returns 0.
         """
 
     def read(self) -> list[SampleRun]:
-        """The samples of every input that have arrived. It never waits."""
+        """Return the samples that have arrived on every input, without waiting."""
 
     def explain_silence(self) -> str:
-        """Why samples have stopped."""
+        """Explain why samples have stopped."""
 
     def nudge(self) -> None:
         """Ask for samples again, in a way that loses none that are only late."""
 
     def drop(self) -> None:
-        """Let go at once of a board that has failed."""
+        """Release a failed board at once."""
 
     def close(self) -> None:
-        """Stop the board, and let go of it."""
+        """Stop the board, and release it."""
 
 
 def require_rate(rate: float, whose: str) -> None:

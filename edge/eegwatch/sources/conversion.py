@@ -1,4 +1,4 @@
-"""From a board's own rate and unit to counts at 250 Hz, by the code that files go through."""
+"""Converts a board's own rate and unit to counts at 250 Hz, with the resampler that files use."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -22,7 +22,7 @@ _LARGEST_VALUE = 1e15  # beyond it a value is damage, and sums of it could overf
 
 
 class Converter:
-    """Its blocks are the same however those that it is given were cut."""
+    """Its output does not depend on how the input is cut into blocks."""
 
     def __init__(self, rate: float, inputs: Sequence[Input]) -> None:
         self.length = 0  # samples handed on so far
@@ -42,7 +42,7 @@ class Converter:
         values[~(abs(values) < _LARGEST_VALUE) | block.lost] = np.nan
         self._clipping.add(values * self._scales)
         for made in self._blocks(self._resampler.push(values) if self._resampler else [values]):
-            if block.lead_off.any():  # they last for seconds, so the resampler's delay is no matter
+            if block.lead_off.any():  # lead-off lasts for seconds, so ignore the resampler's delay
                 nearest = np.linspace(0, block.length - 1, made.length).astype(int)
                 made = replace(made, lead_off=made.lead_off | block.lead_off[:, nearest])
             if block.acceleration is not None:
@@ -51,7 +51,7 @@ class Converter:
             yield made
 
     def flush(self) -> Iterator[SampleBlock]:
-        """The last moments before the board went away, which the resampler still holds."""
+        """Yield the samples that the resampler still holds, once the board has gone."""
         return self._blocks(self._resampler.flush() if self._resampler else [])
 
     def _blocks(self, pieces: Iterable[Floats]) -> Iterator[SampleBlock]:
@@ -64,9 +64,9 @@ class Converter:
             yield self._clipping.mark(block)
 
     def _centre(self, microvolts: Floats) -> None:
-        """Unsigned counts, and electrodes that drift, can lie beyond an ADS1299's range.
+        """Subtract, at each whole second, a DC level that is near the limit of an ADS1299's range.
 
-        At each whole second such a level is taken off. The core's repair cancels the step.
+        Unsigned counts and drifting electrodes have such levels. The core cancels the step.
         """
         microvolts -= self._offsets
         for second in range(-self.length % RATE, microvolts.shape[1], RATE):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from eegwatch.errors import DeviceError, EegwatchError
-from eegwatch.link.driver import POLL_SECONDS, finished
+from eegwatch.link.driver import POLL_SECONDS, run_to_end
 from eegwatch.link.runs import SampleRun
 from eegwatch.link.timeline import SampleTimeline
 from eegwatch.samples import RATE, TICK, SampleBlock
@@ -18,14 +18,14 @@ from eegwatch.sources.wiring import Wiring
 _COMPLAIN_AFTER, _NUDGE_EVERY = 1.0, 2.0
 _SHORTEST_RETRY, _LONGEST_RETRY = 0.125, 1.0
 _IDLE_SECONDS = 0.05
-_LONGEST_SLEEP = 0.3  # for which a button goes unheard
+_LONGEST_SLEEP = 0.3  # a button press may wait this long
 _SLACK_SECONDS = 0.025  # USB hands samples over some 16 ms late
-_HURRYING = 1.5  # times the rate
+_HURRYING = 1.5  # samples that come this many times too fast or too slowly end a rest
 _FLUSH_WITHIN = 0.5  # seconds of the last sample; any later, it would put off `no_data`
 
 
 class DeviceSource:
-    """Connects or raises, unless it is to `wait`. After that it reconnects for ever."""
+    """Connects at once or raises, unless `wait` is set. After that it reconnects for ever."""
 
     live = True
 
@@ -41,7 +41,7 @@ class DeviceSource:
             self._wiring = wiring.settled(connection.known_board)
             self.problem = f"The {connection.description} has not answered yet."
         else:
-            finished(connection.open(self._choose))
+            run_to_end(connection.open(self._choose))
         self.montage = self._wiring.montage
 
     @property
@@ -61,7 +61,7 @@ class DeviceSource:
         return None if self.problem else self._battery
 
     def blocks(self) -> Iterator[SampleBlock | None]:
-        """The stream starts only now, so that nothing piles up while a model is loading."""
+        """Start the stream only now, so that nothing piles up while a model is loading."""
         if self._board is None:
             yield from self._reconnect()
         while True:
@@ -109,7 +109,7 @@ class DeviceSource:
                 self.problem = str(error)
 
     def _stream(self) -> Iterator[SampleBlock | None]:
-        """Ends when the board has been without samples for too long."""
+        """Yield blocks until the board has sent no samples for too long."""
         connection = self._connection
         self._sampled = nudged = read_at = began = time.monotonic()
         connection.start()
@@ -157,16 +157,18 @@ class DeviceSource:
             yield from self._converter.process(block)
 
     def _rest(self, now: float) -> Iterator[None]:
-        """Each waking costs far more than its few samples, and the core can raise an alarm only at
-        the end of a tick. So sleep until just after that, and on the way only empty the port."""
+        """Sleep until just after the end of the tick, waking only to empty the port.
+
+        A wake-up costs far more than its few samples, and no alarm can come within a tick.
+        """
         connection = self._connection
         pause = (TICK - self._converter.length % TICK) / RATE + _SLACK_SECONDS
         naps = math.ceil(pause / min(connection.capacity / self.rate, _LONGEST_SLEEP))
         for nap in range(1, naps):
             slept = pause * nap / naps
             _sleep_until(now + slept)
-            if not 1 / _HURRYING < connection.put_by() / self.rate / slept < _HURRYING:
-                return  # they have stopped or sped up, which must show at once
+            if not 1 / _HURRYING < connection.buffer_pending() / self.rate / slept < _HURRYING:
+                return  # samples have stopped or sped up, which must show at once
             yield None
         _sleep_until(now + pause)
 

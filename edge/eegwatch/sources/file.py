@@ -29,10 +29,10 @@ def choose_montage(
     eog: str | None,
     profile: Profile | None = None,
 ) -> Montage:
-    """The channels asked for, else those that suit the profile.
+    """Choose the channels that were asked for, or else those that suit the profile.
 
-    For a file that names no channels, electrode names are the names of its first ones, as for a
-    device, and `recording` answers to them from then on. An EOG in the list is the reference.
+    If the file names no channels, the given names are assigned to its first ones, as for a device,
+    and `recording` keeps those names. An EOG in the list becomes the blink reference.
     """
     names = list(channels or _default_channels(recording, profile))
     if channels and recording.nameless:
@@ -112,7 +112,7 @@ class FileSource:
         return blocks if self._speed is None else paced(blocks, RATE * self._speed)
 
     def close(self) -> None:
-        """The file is open only while `blocks` is being iterated."""
+        """Do nothing: the file is open only while `blocks` is being iterated."""
 
     def _read(self) -> Iterator[SampleBlock]:
         start = 0

@@ -60,9 +60,9 @@ class LslConnection:
         self._inlet, self._stamps = inlet, Stamps(self._stream, board.rate)
 
     def start(self) -> None:
-        """Samples have been queueing since it was opened."""
+        """Do nothing: samples have been queueing since it was opened."""
 
-    def put_by(self) -> float:
+    def buffer_pending(self) -> float:
         return 0
 
     def read(self) -> list[SampleRun]:
@@ -76,7 +76,7 @@ class LslConnection:
         return f"The {self.description} has gone silent. Check the program that sends it."
 
     def nudge(self) -> None:
-        """LSL itself looks for a stream that has gone."""
+        """Do nothing: LSL itself looks for a stream that has gone."""
 
     def close(self) -> None:
         self._inlet = None  # pylsl disconnects an inlet when it is freed
@@ -84,7 +84,7 @@ class LslConnection:
     drop = close
 
     def _find(self) -> tuple[Any, Any]:
-        """By listing them all, as LSL would take a name with quotes in it for a query."""
+        """Find the stream among all of them, as LSL would take a name with quotes for a query."""
         for seconds in _SEARCHES:
             streams = self._library.resolve_streams(seconds)
             if named := [each for each in streams if self._name in (each.name(), each.source_id())]:
@@ -135,8 +135,10 @@ class LslConnection:
 
 
 class Stamps:
-    """Finds lost samples by their time stamps, but only where the sender makes those from a
-    counter. Stamps that were taken on arrival leap where nothing is missing."""
+    """Finds lost samples by their time stamps, if the sender makes those from a counter.
+
+    Stamps that were taken on arrival jump even where nothing is missing.
+    """
 
     def __init__(self, stream: int, rate: float) -> None:
         self._stream, self._rate = stream, rate
@@ -162,7 +164,7 @@ class Stamps:
 
 
 def _channels(info: Any) -> list[dict[str, str]]:
-    """Label, type and unit of each, or blanks. A description may list too few or too many."""
+    """Return each channel's label, type and unit. A description may list too few or too many."""
     found, channel = [], info.desc().child("channels").child("channel")
     for _ in range(info.channel_count()):
         found.append({key: channel.child_value(key).strip() for key in ("label", "type", "unit")})

@@ -64,7 +64,7 @@ class SerialConnection:
             self.known_board = BoardDescription(name, self._drivers[protocol].rate, inputs)
         self._driver: Driver | None = None
         self._heard = 0  # bytes since the last sample
-        self._put_by: bytes | None = None
+        self._pending: bytes | None = None
 
     @property
     def description(self) -> str:
@@ -93,15 +93,15 @@ class SerialConnection:
             raise
 
     def start(self) -> None:
-        self._heard, self._put_by = 0, b""  # the driver may hold samples from the handshake
+        self._heard, self._pending = 0, b""  # the driver may hold samples from the handshake
         self._found.start()
 
-    def put_by(self) -> float:
-        self._put_by = self._read_port()
-        return len(self._put_by) / self._found.frame_size
+    def buffer_pending(self) -> float:
+        self._pending = self._read_port()
+        return len(self._pending) / self._found.frame_size
 
     def read(self) -> list[SampleRun]:
-        data, self._put_by = self._read_port(), None
+        data, self._pending = self._read_port(), None
         runs = self._found.receive(data)
         self._heard = 0 if runs else self._heard + len(data)
         return runs
@@ -135,11 +135,11 @@ class SerialConnection:
 
     def _read_port(self) -> bytes:
         try:
-            return (self._put_by or b"") + self._port.read()
+            return (self._pending or b"") + self._port.read()
         except PortLostError:
-            if self._put_by is None:
+            if self._pending is None:
                 raise
-            return self._put_by  # those samples count, and the next read will say so again
+            return self._pending  # keep those samples; the next read raises the error again
 
     def _find_driver(self) -> Generator[None, None, Driver]:
         drivers = list(self._drivers.values())
@@ -195,7 +195,7 @@ def _drivers_for(
 
 
 def _kind(label: str) -> Kind:
-    """Whatever a sketch calls a column, it is EEG unless the label says otherwise."""
+    """Take a sketch's column for EEG, unless its label clearly says otherwise."""
     if _PLOTTER_LIMIT.fullmatch(label) or label.lower() in ("t", "millis", "micros"):
         return Kind.OTHER
     kind = kind_of(label) if label else Kind.EEG

@@ -33,7 +33,7 @@ class Wiring:
         return cls(montage.channels, montage.eog)
 
     def settled(self, board: BoardDescription | None) -> Self:
-        """Choose its channels for good, since a running monitor cannot change them."""
+        """Fix the choice of channels, since a running monitor cannot change them."""
         if self.channels:
             return self
         channels = self._default(board)
@@ -54,13 +54,13 @@ class Wiring:
         return Montage.of(names, eog and by_electrode.get(electrode(eog), eog))
 
     def rows(self, board: BoardDescription) -> list[int]:
-        """For each of the montage's inputs, which of the board's it is."""
+        """Return the board's input for each of the montage's inputs."""
         inputs = self.montage.inputs
         rows = dict(self.locate(board))
         return [rows[name] for name in inputs]
 
     def locate(self, board: BoardDescription) -> list[tuple[str, int]]:
-        """Each entry's name and input, in the order given."""
+        """Return each entry's name and input, in the order given."""
         entries = self._entries()
         labels = [each.label for each in board.inputs]
         unknown = [name for name, pin in entries if not pin and _labelled(name, labels) is None]
@@ -102,7 +102,7 @@ class Wiring:
 
 
 def are_electrodes(labels: Sequence[str]) -> bool:
-    """Whether these say where on the head, unlike `ch1` or an Arduino's `A0`."""
+    """Tell whether these name places on the head, unlike `ch1` or an Arduino's `A0`."""
     return all(
         kind_of(label) is Kind.EOG
         or (kind_of(label) is Kind.EEG and not re.match(r"(?i)(eeg|exg|ch|a)\D*\d+$", label))
@@ -111,7 +111,7 @@ def are_electrodes(labels: Sequence[str]) -> bool:
 
 
 def _split(entry: str) -> tuple[str, str]:
-    """A name, and its input if it gives one."""
+    """Split an entry into its name and its input, which may be empty."""
     name, equals, pin = (part.strip() for part in entry.partition("="))
     if not name or (equals and not pin):
         raise ChannelError(f"{printable(entry)} is no channel. Write NAME=INPUT, as in T7=13.")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegwatch.link.cyton import turned_over
+from eegwatch.link.cyton import inverted
 from eegwatch.link.native import AmplifierInput
 from eegwatch.samples import (
     FULL_SCALE,
@@ -94,7 +94,7 @@ class Amplifier:
         if tone := self.generator:
             signal[:] = self._generated(tone, index, faults) / MICROVOLTS_PER_COUNT
         else:
-            signal[self._rows] = block.counts if self._sign > 0 else turned_over(block.counts)
+            signal[self._rows] = block.counts if self._sign > 0 else inverted(block.counts)
             off[self._rows] = block.lead_off
         if currents := sorted(self.test_currents):
             kilohms = self._amounts(faults, "impedance", _ELECTRODE_KILOHMS)[currents]

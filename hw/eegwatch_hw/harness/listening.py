@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from eegwatch.errors import DeviceError, EegwatchError
-from eegwatch.link.driver import finished
+from eegwatch.link.driver import run_to_end
 from eegwatch.link.timeline import SampleTimeline
 from eegwatch.samples import MICROVOLTS_PER_COUNT
 from eegwatch.sources.connection import BoardDescription, Connection
@@ -33,7 +33,7 @@ class Listening:
     def fill(self, report: Report, seconds: float) -> None:
         with contextlib.closing(self._connection):
             try:
-                finished(self._connection.open(self._choose))
+                run_to_end(self._connection.open(self._choose))
             except DeviceError as error:
                 report.rows.append(rows.handshake_row(None, str(error)))
                 return
@@ -70,7 +70,7 @@ class Listening:
         while time.monotonic() < end:
             try:
                 if not is_open:
-                    finished(self._connection.open(self._choose))
+                    run_to_end(self._connection.open(self._choose))
                 is_open = True
                 self._capture(timeline, link, meter, end)
             except EegwatchError:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from eegwatch.errors import ChannelError, DeviceError, InputError
 from eegwatch.events import Profile
-from eegwatch.link.driver import UnansweredError, finished, handshake
+from eegwatch.link.driver import UnansweredError, handshake, run_to_end
 from eegwatch.link.hobby import DRIVERS as HOBBY_DRIVERS
 from eegwatch.link.port import BAUD, Port
 from eegwatch.link.port_scan import advise
@@ -90,9 +90,9 @@ def _identify(port: Port, protocol: str) -> Probe:
     known: dict[str, Probe] = {"native": NativeProbe(port), "cyton": CytonProbe(port)}
     probes = {name: probe for name, probe in known.items() if protocol in ("auto", name)}
     try:
-        return finished(handshake(port, list(probes.values())))
+        return run_to_end(handshake(port, list(probes.values())))
     except UnansweredError as error:
-        raise DeviceError(finished(advise(port, error, probes))) from None
+        raise DeviceError(run_to_end(advise(port, error, probes))) from None
 
 
 def _wired_inputs(probe: Probe, plan: Plan, port_name: str) -> dict[int, str]:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from eegwatch.core import Monitor, MonitorSettings
-from eegwatch.core.baseline.baseline_check import Survey
+from eegwatch.core.baseline.baseline_check import BaselineCheck
 from eegwatch.core.baseline.stored import Baseline
 from eegwatch.core.rows import RowStream
 from eegwatch.errors import ModelError
@@ -116,7 +116,7 @@ def test_a_stored_baseline_of_sleep_opens_but_is_announced_at_once():
 
 def survey(shared, name, channels=None):
     montage, eeg = real(shared / f"eeg/{name}_eeg.edf", channels)
-    return Survey.of(Baseline(montage, block_of(eeg[:, during(0, 120)])))
+    return BaselineCheck.of(Baseline(montage, block_of(eeg[:, during(0, 120)])))
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Whether a stretch of EEG can stand for an alert wearer, and whether it fits another.
+"""Checks that a stretch of EEG looks alert, and that it matches an earlier stretch.
 
 It reads the raw signal, so it judges alike for every model.
 """
@@ -34,7 +34,7 @@ _OTHER_PLACES = 0.18  # rms change of the correlations between channels
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class BaselineCheck:
     seen: Mask  # the channels that were good for long enough; trust only those
     levels: Floats  # (channels, bands): the usual log amplitude in 1 Hz
     likeness: Floats  # (channels, channels): the usual correlation
@@ -61,14 +61,14 @@ class Survey:
         return cls(seen, levels, likeness, float(np.mean(closed or 0)), lacks_occipital)
 
     def objection(self) -> str | None:
-        """What it looks like, if not like someone awake with open eyes."""
+        """Return what the EEG looks like, or None for someone awake with open eyes."""
         slowness = self.levels[self.seen, _SLOW] - self.levels[self.seen, _FAST]
         if len(slowness) and slowness.min() > _ASLEEP:
             return "sleep"
         return "closed eyes" if self.closed > _MOST_CLOSED else None
 
     def difference(self, earlier: Self) -> str | None:
-        """How the signal has changed, if by more than a wearer's does from hour to hour."""
+        """Describe how the signal has changed, if by more than is usual from hour to hour."""
         both = self.seen & earlier.seen
         if not both.any():
             return None
@@ -83,7 +83,7 @@ class Survey:
 
 
 def _windows(stretch: Baseline) -> tuple[list[Window], Mask]:
-    """Windows end to end, and which channels are usable in each."""
+    """Cut the signal into windows without overlap, and mark the usable channels of each."""
     sliding = Windows(stretch.montage, _EXTRACTION)
     windows, usable = [], []
     for tick in Cleaner(stretch.montage, _EXTRACTION).process(stretch.signal):
@@ -94,7 +94,7 @@ def _windows(stretch: Baseline) -> tuple[list[Window], Mask]:
 
 
 def _correlations(window: Window) -> Floats:
-    """Of the slopes, as blinks and drift would rule those of the samples themselves."""
+    """Correlate the channels' slopes, as blinks and drift would dominate the samples."""
     slopes = np.diff(window.signal, axis=1)
     slopes /= np.linalg.norm(slopes, axis=1, keepdims=True) + _BIN_FLOOR
     return np.asarray(slopes @ slopes.T)

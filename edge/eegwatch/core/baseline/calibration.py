@@ -1,5 +1,6 @@
-"""Measures a wearer's alert baseline once, and then never moves it: a tiring driver must not
-become their own normal.
+"""Measures a wearer's alert baseline once.
+
+It never adapts afterwards, as a tiring driver must not become their own normal.
 """
 
 import numpy as np
@@ -21,7 +22,7 @@ _PEAK_QUANTILE = 0.95
 
 
 class Calibration:
-    """The usual row of each channel over the first two minutes with enough of them on."""
+    """Finds each channel's usual row, over the first two minutes with enough usable channels."""
 
     def __init__(self, channels: int, extraction: Extraction) -> None:
         self._wanted = _windows_in(SECONDS, extraction)
@@ -48,7 +49,7 @@ class Calibration:
             self.finish()
 
     def finish(self) -> None:
-        """Settle on what has been seen, which for a stored baseline may be less than is wanted."""
+        """Compute the baseline from the windows so far. A stored one may have fewer than wanted."""
         if self.done:
             return
         if not self._rows or not self._seen_long_enough().any():

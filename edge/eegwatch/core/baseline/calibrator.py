@@ -3,7 +3,7 @@
 from collections import deque
 from dataclasses import replace
 
-from eegwatch.core.baseline.baseline_check import Survey
+from eegwatch.core.baseline.baseline_check import BaselineCheck
 from eegwatch.core.baseline.calibration import Calibration
 from eegwatch.core.baseline.stored import LONGEST_SECONDS, Baseline
 from eegwatch.core.signal.cleaning import Tick
@@ -15,11 +15,11 @@ from eegwatch.samples import RATE, TICK, Floats, Mask, Montage, SampleBlock
 _SECONDS_TO_COMPARE = 60
 
 
-def refusal(survey: Survey, partial_will_do: bool = False) -> str | None:
-    """Why a signal cannot be a baseline, and what to do; or None if it can."""
-    if looks_like := survey.objection():
+def refusal(check: BaselineCheck, partial_will_do: bool = False) -> str | None:
+    """Explain why a signal cannot be a baseline and what to do, or return None if it can."""
+    if looks_like := check.objection():
         return f"The EEG looks like {looks_like}. Calibrate when wide awake, with your eyes open."
-    if survey.lacks_occipital and not partial_will_do:
+    if check.lacks_occipital and not partial_will_do:
         return "No electrode at the back of the head had contact. Mend that, and calibrate again."
     return None
 
@@ -49,13 +49,13 @@ class _Tape:
 
 
 class Calibrator:
-    """An older baseline serves on until a new one is accepted. With none, it keeps trying."""
+    """An older baseline stays in use until a new one is accepted. With none, it keeps trying."""
 
     def __init__(self, montage: Montage, extraction: Extraction) -> None:
         self._montage = montage
         self._extraction = extraction
         self._trial: Calibration | None = None
-        self._stored: Survey | None = None  # until it has been compared with the signal
+        self._stored: BaselineCheck | None = None  # until it has been compared with the signal
         self._tape = _Tape(montage, extraction)
         self._news: list[tuple[CalibrationState, str]] = []
         #: What rows are measured against.
@@ -77,14 +77,14 @@ class Calibrator:
         self._news.append((CalibrationState.STARTED, ""))
 
     def use(self, stored: Baseline, measured: Calibration) -> None:
-        self.current, survey = measured, Survey.of(stored)
-        if looks_like := survey.objection():
+        self.current, check = measured, BaselineCheck.of(stored)
+        if looks_like := check.objection():
             self._misfit(f"it looks like {looks_like}")
         else:
-            self._stored = survey
+            self._stored = check
 
     def update(self, tick: Tick, rows: Floats | None, usable: Mask) -> list[CalibrationEvent]:
-        """`rows` are those of the window that ends with this tick, with no baseline taken off."""
+        """Take a tick, and the rows of any window that ends there, before baseline correction."""
         if self._trial is not None or self._stored is not None:
             self._tape.add(tick, rows is not None and enough(usable))
         if self._trial is not None:
@@ -93,7 +93,7 @@ class Calibrator:
             if self._trial.done:
                 self._judge()
         elif self._stored is not None and self._tape.seconds >= _SECONDS_TO_COMPARE:
-            if difference := Survey.of(self._tape.baseline()).difference(self._stored):
+            if difference := BaselineCheck.of(self._tape.baseline()).difference(self._stored):
                 self._misfit(difference)
             self._stored = None
         news, self._news = self._news, []
@@ -106,7 +106,7 @@ class Calibrator:
     def _judge(self) -> None:
         baseline, trial, self._trial = self._tape.baseline(), self._trial, None
         self._tape = _Tape(self._montage, self._extraction)
-        if reason := refusal(Survey.of(baseline), partial_will_do=self.current is None):
+        if reason := refusal(BaselineCheck.of(baseline), partial_will_do=self.current is None):
             self._news.append((CalibrationState.REFUSED, reason))
             if self.current is None:
                 self._begin_trial()

@@ -29,7 +29,7 @@ class Baseline:
     signal: SampleBlock  # from sample 0
 
     def of(self, montage: Montage) -> Self:
-        """The same baseline on another montage's channels, with its reference if it holds that."""
+        """Select another montage's channels, and its blink reference if the baseline has it."""
         held = [electrode(name) for name in self.montage.inputs]
         if lacking := [name for name in montage.channels if electrode(name) not in held]:
             raise ChannelError(

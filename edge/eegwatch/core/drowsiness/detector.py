@@ -1,7 +1,6 @@
 """The driver's detector: several signs of sleepiness, joined into two warnings."""
 
 from collections.abc import Mapping
-from typing import ClassVar
 
 from eegwatch.channels.places import beside_the_eyes, occipital
 from eegwatch.core.drowsiness.driver_evidence import (
@@ -28,8 +27,8 @@ _BURST_SCALE = 10.0  # brings a burst's margin to about the size of the model's 
 class DrowsinessDetector:
     """Each warning is on while any of its signs is. The score is that of the strongest sign."""
 
-    drift_evidence: ClassVar[EvidenceFactory] = DriftEvidence
-    closing_evidence: ClassVar[EvidenceFactory] = ClosingEvidence
+    drift_evidence: EvidenceFactory = DriftEvidence
+    closing_evidence: EvidenceFactory = ClosingEvidence
     closing_features = "lasting-alpha"
 
     def __init__(
@@ -39,11 +38,11 @@ class DrowsinessDetector:
         montage: Montage,
         sensitivity: Mapping[AlarmKind, Sensitivity],
     ) -> None:
-        rule, hop, own = recipe.alarm, recipe.extraction.hop, type(self)
+        rule, hop = recipe.alarm, recipe.extraction.hop
         assert rule is not None
         columns, back = catalogue.columns(recipe.extraction), occipital(montage.channels)
         threshold = rule.threshold_at(sensitivity)
-        self._drift = WindowSign(_SLOWED, _model_odds(scorer), own.drift_evidence, hop, threshold)
+        self._drift = WindowSign(_SLOWED, _model_odds(scorer), self.drift_evidence, hop, threshold)
         self._burst: Sign | None = None
         self._eyes: list[Sign] = []
         if rule.bursts:
@@ -51,9 +50,9 @@ class DrowsinessDetector:
             threshold = rule.bursts[sensitivity.get(_DROWSY, Sensitivity.NORMAL)]
             self._burst = WindowSign(_BURST, share, BurstEvidence, hop, threshold, _BURST_SCALE)
         if rule.eyes_closed:
-            alpha = _mean_of(back, columns[own.closing_features].start)
+            alpha = _mean_of(back, columns[self.closing_features].start)
             threshold = rule.eyes_closed[sensitivity.get(_CLOSED, Sensitivity.NORMAL)]
-            self._eyes.append(WindowSign(_ALPHA, alpha, own.closing_evidence, hop, threshold))
+            self._eyes.append(WindowSign(_ALPHA, alpha, self.closing_evidence, hop, threshold))
         if (row := beside_the_eyes(montage)) is not None:
             self._eyes += [LidSwings(montage)] if rule.lid_swings else self._other_lid_signs(row)
         self._on = {_DROWSY: False, _CLOSED: False}

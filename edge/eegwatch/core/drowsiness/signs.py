@@ -20,8 +20,10 @@ _STALE_SECONDS = 30.0
 
 #: Computes a window's value from its rows and the usable channels, or None if they are too few.
 Reading = Callable[[Floats, Mask], float | None]
-#: Makes evidence from the hop in seconds and the threshold.
-EvidenceFactory = Callable[[float, float], Evidence]
+
+
+class EvidenceFactory(Protocol):
+    def __call__(self, hop: float, threshold: float) -> Evidence: ...
 
 
 class Sign(Protocol):

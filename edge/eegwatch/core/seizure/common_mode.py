@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from eegwatch.channels import electrode
 from eegwatch.dsp import Rls
 from eegwatch.features import catalogue
-from eegwatch.features.downsampled import NOISE, Float32, downsampled, rounded_counts
+from eegwatch.features.downsampled import NOISE, Float32, downsample, rounded_counts
 from eegwatch.features.extraction import Extraction
 from eegwatch.features.window import Window
 from eegwatch.samples import MICROVOLTS_PER_COUNT, Counts, Floats, Mask
@@ -50,9 +50,9 @@ def separated_rows(
     """
     if len(windows) > 1:
         _keep_freed_memory()
-    signal = downsampled(windows.reshape(-1, windows.shape[2])).reshape(*windows.shape[:2], -1)
+    signal = downsample(windows.reshape(-1, windows.shape[2])).reshape(*windows.shape[:2], -1)
     parts, valid = separate(signal, usable, groups, extraction.common_mode_rls)
-    rows = catalogue.compute(Window.of_narrow(parts.reshape(-1, parts.shape[2]), extraction))
+    rows = catalogue.compute(Window.of_downsampled(parts.reshape(-1, parts.shape[2]), extraction))
     return rows.reshape(*valid.shape, -1), valid
 
 

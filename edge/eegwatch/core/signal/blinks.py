@@ -1,4 +1,4 @@
-"""Live blink removal: RLS on a reference, at work only while the reference shows a blink.
+"""Live blink removal: RLS on a reference, active only while the reference shows a blink.
 
 A frontal reference carries brain activity too. RLS that always adapts learns to subtract that,
 and would erase a generalised seizure.
@@ -37,7 +37,7 @@ class BlinkRemover:
         self._trusted = self._rls.copy()
 
     def process(self, eeg: Counts, reference: Counts | None, cleanable: Mask) -> Counts:
-        """`reference` is None while it is bad. Only the `cleanable` channels are changed."""
+        """Clean the `cleanable` channels of a tick. `reference` is None while it is bad."""
         if reference is None:
             reference = np.zeros(eeg.shape[1], np.int32)
         large, gate = self._gate.process(reference)
@@ -45,7 +45,7 @@ class BlinkRemover:
             # Its first second passed for a blink: unlearn that.
             self._rls = self._trusted.copy()
             return eeg
-        # A bad channel shows the filter zeros, not its artefacts.
+        # The filter sees zeros in place of a bad channel, so that it learns no artefacts.
         taught = eeg * cleanable[:, None]
         if gate is None:
             # The filter needs only the reference's last samples, to fill its taps.
@@ -73,8 +73,9 @@ class BlinkGate:
         return self._wary_for > 0
 
     def process(self, reference: Counts) -> tuple[Mask, Floats | None]:
-        """The samples that are surely blink; and how far each sample is in one, from 0 to 1, or
-        None if the gate stays shut.
+        """Return which samples are surely part of a blink, and the gate's gain for each sample.
+
+        The gains run from 0 to 1, and are None if the gate stays shut.
         """
         values = reference.astype(np.float64)
         if power := float(values @ values):

@@ -25,7 +25,7 @@ class Tick:
     quality: list[Quality]  # of each input
     filtered: Counts  # (channels, TICK)
     cleaned: Counts  # the same without blinks
-    raw: SampleBlock | None = None  # of every input, as it came
+    raw: SampleBlock | None = None  # every input, before any repair
 
 
 class Cleaner:

@@ -88,7 +88,7 @@ class Swing:
 
     @property
     def is_from_rest(self) -> bool:
-        """Whether it is a movement of its own, and not the way back from an opposite one."""
+        """Whether it starts at the resting level, and is not the return from an opposite swing."""
         at_its_foot, lately = -self.past[-EDGE - 1 :].min(), -self.past[-_LATELY:].min()
         return bool(self.height > max(_LEAST_RISE, 2 * at_its_foot, lately))
 

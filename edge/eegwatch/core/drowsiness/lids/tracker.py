@@ -127,7 +127,7 @@ class LidTracker:
         self._usual = UsualBlink.of(self._swings, self._blinks)
 
     def _has_opened(self) -> bool:
-        """Whether the lids have just risen. Any blink shows that too, if the opening was missed."""
+        """Tell whether the lids have just risen. If that was missed, the next blink shows it."""
         latest = self._trace[-_NEW - SETTLED :] / self._opening_fall
         risen = (latest[:-SETTLED] - latest[SETTLED:]).max() > 1
         return bool(risen) or self._now > self._shut_at + _LONGEST_SHUT
@@ -137,7 +137,7 @@ class _Gaze:
     """Remembers a look downwards, since looking up again moves the trace as a falling lid does."""
 
     def __init__(self) -> None:
-        self._move = 0.0  # µV: the last lasting move that no opposite one has answered
+        self._move = 0.0  # µV: the last lasting move that no opposite one has undone
         self._until = 0
 
     def drop(self, at: int) -> float:
