@@ -57,7 +57,8 @@ def read_logged_alarms(
         elif entry["event"] == "mark":
             written = datetime.fromisoformat(entry["time"]) if "time" in entry else started
             verdict = None if entry["verdict"] is None else Verdict(entry["verdict"])
-            marks[alarm_key(files.name, entry["id"])] = LoggedMark(verdict, written.timestamp())
+            key = alarm_key(files.name, int(entry["id"]))
+            marks[key] = LoggedMark(verdict, written.timestamp())
     ledger.advance(float(timing.t[-1]), time_of(-1))
     return list(ledger.changed.values()), marks
 
