@@ -37,7 +37,7 @@ DEMOS = {
 
 
 def play(scenario: str, settings: service.Settings) -> None:
-    """`settings` gives the outputs, and the speed if it is not the demo's own."""
+    """Run a demo. `settings` gives the outputs, and the speed if it is not the demo's own."""
     demo, wearer = DEMOS[scenario], Simulator(scenario)
     speed = settings.speed or demo.speed
     seconds = SCENARIOS[scenario].seconds - 1  # stop before the board does, which would be a fault

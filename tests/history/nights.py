@@ -15,6 +15,7 @@ from eegwatch.events import Profile
 from eegwatch.model import shipped_model
 from eegwatch.recordings.edf.recorded_bdf import ANNOTATION_BYTES, RecordedHeader, encode_second
 from eegwatch.samples import RATE, Montage, SampleBlock
+from eegwatch.storage.hour import mend
 from eegwatch.storage.kept import hash_of, keep_model
 from eegwatch.storage.layout import RunFiles
 from eegwatch.storage.motion import MotionWriter, motion_path
@@ -169,6 +170,7 @@ class MadeUpNights:
                 for at, second in enumerate(order)
             )
             self._templates.signal(hour).write_bytes(header.encode() + body)
+            mend(self._templates.signal(hour))  # so that its header counts all of it
             moves = np.concatenate([seconds[second].acceleration for second in order], axis=1)
             still = SampleBlock.intact(hour * 3600 * RATE, np.zeros((1, 3600 * RATE), np.int32))
             motion.add(replace(still, acceleration=moves))

@@ -1,9 +1,12 @@
 """Personal seizure models, from record folders that the real recorder wrote."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 
 from eegwatch import detect
+from eegwatch.core import MonitorSettings
 from eegwatch.errors import DatasetError, EegwatchError, EegwatchWarning
 from eegwatch.events import (
     AlarmEvent,
@@ -19,9 +22,12 @@ from eegwatch.samples import RATE, Montage, SampleBlock, to_counts
 from eegwatch.storage import list_runs
 from eegwatch_host.datasets import Span, marks, write_events
 from eegwatch_host.datasets.data import Data
+from eegwatch_host.learning.cleaned import Cleaned
+from eegwatch_host.recipes import personal
 from eegwatch_host.scoring.alarm_counts import AlarmCounts
 from eegwatch_host.scoring.alarms import AlarmEvaluation
 from eegwatch_host.scoring.personal import Comparison
+from eegwatch_hw.simulator import Simulator
 from tests.learning.data import command_json, eeg, write_people
 from tests.storage.folders import record
 from tests.support import WANG, WANG_CHANNELS, alarm_times
@@ -149,3 +155,23 @@ def test_a_record_needs_a_mark_and_one_night_cannot_tell(tmp_path):
     with pytest.warns(EegwatchWarning, match="no night after the first mark"):
         result = train(tmp_path / "record")
     assert (result["verdict"], result["on_unseen_hours"]) == ("cannot tell", False)
+
+
+@pytest.mark.parametrize("seconds", [2, 195, 400])
+def test_features_in_pieces_are_those_of_the_whole_signal(seconds):
+    wearer = Simulator("rest")
+    blocks = list(islice(wearer.blocks(), seconds))
+    extraction = MonitorSettings().loaded_model().recipe.extraction
+    whole = Cleaned.of(blocks, wearer.montage, extraction).table(extraction)
+    pieces = personal._features(blocks, wearer.montage, extraction)
+    np.testing.assert_array_equal(pieces.t, whole.t)
+    np.testing.assert_array_equal(pieces.usable, whole.usable)
+    np.testing.assert_array_equal(pieces.rows[whole.usable], whole.rows[whole.usable])
+
+
+def test_an_hour_that_a_power_cut_left_empty_is_skipped(tmp_path):
+    for seed in range(2):
+        night(tmp_path, seed, alarm(1, 40, 55, "real"))
+    list_runs(tmp_path)[0].signal_files[0].write_bytes(b"")
+    with pytest.warns(EegwatchWarning, match="Skipped run0001"):
+        assert len(Data.load([tmp_path], ReadOptions()).own) == 1

@@ -132,7 +132,7 @@ class _Stoppable(click.Command):
         def stop() -> None:
             with suppress(OSError):
                 os.write(1, f"{line}\n".encode())
-            # Nothing needs closing yet, and an import would turn an exception into its own.
+            # Nothing needs closing yet, and SystemExit inside an import may become an ImportError.
             os._exit(0)
 
         ctx.with_resource(on_signals(stop, acknowledge=lambda: None))

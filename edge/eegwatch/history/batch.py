@@ -64,7 +64,7 @@ def _nights(history: History, since: datetime | None, until: datetime | None) ->
 
 
 def _write(clip: export.Clip, out: Path, wearer: str | None) -> Path:
-    """Write under another name first, so that no half of a file is taken to the clinic."""
+    """Write a clip under a temporary name first, so that a partial file is never left behind."""
     out.mkdir(parents=True, exist_ok=True)
     path, draft = out / clip.name, out / f".{clip.name}.part"
     try:

@@ -108,7 +108,7 @@ def _to_digital(values: Floats, step: float) -> np.ndarray[tuple[int, ...], np.d
 
 
 def _annotation_list(annotation: EdfAnnotation) -> bytes:
-    # Control characters divide an annotation list, so a text may hold none.
+    # EDF+ uses control characters as separators, so the text may hold none.
     text = "".join(" " if ord(character) < 32 else character for character in annotation.text)
     encoded = text.encode(errors="replace")
     if len(encoded) > _LONGEST_TEXT_BYTES:

@@ -25,7 +25,7 @@ MARGIN = 60
 _MICROVOLTS_PER_COUNT = 0.1
 _SHORTEST_ANNOTATED_GAP = 2.0  # seconds
 _MOTION_PROBE_SECONDS = 600
-#: How far around an event the record is read, to find it whatever its clock did.
+#: How far around an event the record is read, in case its logged time is a little out.
 _REACH = timedelta(minutes=15)
 
 

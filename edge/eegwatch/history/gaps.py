@@ -1,4 +1,4 @@
-"""Time counts as watched only where the monitor gave a score and had no alarm about its signal."""
+"""Finds the time not watched: where the monitor gave no score, or had an alarm about its signal."""
 
 import itertools
 from collections.abc import Sequence
@@ -16,13 +16,13 @@ _OF_PHASE = {
     Phase.CALIBRATING: Reason.CALIBRATING,
     Phase.CLASSIFYING: Reason.NO_ALARM_MODEL,
 }
-#: Where several hold at once, the last is the root of the others.
+#: Where several are on at once, the later one here is the cause of the others, and wins.
 _OF_ALARM = {
     AlarmKind.POOR_SIGNAL: Reason.POOR_SIGNAL,
     AlarmKind.LEAD_OFF: Reason.LEAD_OFF,
     AlarmKind.NO_DATA: Reason.NO_DATA,
 }
-#: A fault begins some seconds before its alarm, and its trace stays in the window after it.
+#: These also explain unscored time beside them: a fault precedes its alarm, and spoils a window.
 _SPREADING = (*_OF_ALARM.values(), Reason.FAULT, Reason.STANDBY, Reason.FROZEN)
 
 
@@ -39,13 +39,13 @@ def find_gaps(
     `holes` are gaps that the log names itself, and they overrule all else.
     """
     last = max(round(seconds / _TICK), 1)
-    layers = [(0, last, _REASONS.index(Reason.BRIEF))]  # in ticks; each covers those before it
+    layers = [(0, last, _REASONS.index(Reason.BRIEF))]  # in ticks; a later one overrides an earlier
 
     def paint(onset: float, length: float, reason: Reason | None) -> None:
         begin, end = (min(max(round(at / _TICK), 0), last) for at in (onset, onset + length))
         layers.append((begin, end, _REASONS.index(reason)))
 
-    for episode in episodes:  # under the scores, as most faults do not stop the monitor
+    for episode in episodes:  # scores override these, as most faults do not stop the monitor
         if episode.kind is AlarmKind.SYSTEM:
             paint(episode.onset, episode.seconds, Reason.FAULT)
     hop = float(np.median(np.diff(scored_at))) if len(scored_at) > 1 else _TICK
@@ -56,7 +56,7 @@ def find_gaps(
     for unbroken in np.split(scored_at, breaks + 1) if len(scored_at) else []:
         paint(float(unbroken[0]), float(unbroken[-1] + hop - unbroken[0]), None)
     for onset, length in removed:
-        paint(onset, length + hop, None)  # the score on the hour went with it
+        paint(onset, length + hop, None)  # the score on the hour was removed too
     for (onset, phase), (end, _) in itertools.pairwise([*phases, (seconds, Phase.WATCHING)]):
         if phase in _OF_PHASE:
             paint(onset, end - onset, _OF_PHASE[phase])
@@ -77,7 +77,7 @@ def find_gaps(
 
 
 def _spread(reasons: list[Reason | None]) -> list[Reason | None]:
-    """Unscored time beside a named fault belongs to that fault."""
+    """Give unscored time beside a named fault the reason of that fault."""
     return [
         next((side for side in (after, before) if side in _SPREADING), reason)
         if reason is Reason.BRIEF

@@ -18,7 +18,7 @@ from eegwatch.storage.timing import Readings, Timing
 Entry = Mapping[str, Any]
 
 #: A seizure that is seen again within these seconds is taken to have gone on in between.
-_LONGEST_BLINK = 60.0
+_LONGEST_UNSEEN = 60.0
 #: An alarm about the signal comes up to so many seconds after the last score.
 _LONGEST_NOTICE = 15.0
 
@@ -52,7 +52,7 @@ def read_events(
     pauses_at, pauses = np.reshape(timing.pauses, (-1, 2)).T
     waited = np.cumsum([0, *pauses])[np.searchsorted(pauses_at, scores[0])]
     scores = np.array([scores[0] + waited, scores[1]])
-    reader = _Reader(timing, scores)
+    reader = _EventFollower(timing, scores)
     for line, entry in others:
         reader.add(line, entry)
     seconds, t = float(timing.places[-1]), max(readings.t)
@@ -71,7 +71,7 @@ def read_events(
     without_scores = gone if unscored is None else placed(unscored)
     unknown = [Gap(place(a), place(b) - place(a), Reason.NO_LOG) for a, b in unlogged]
     phases = reader.phases
-    if unlogged and unlogged[0][0] == 0:  # that it began to watch went with the rest
+    if unlogged and unlogged[0][0] == 0:  # the line that says that watching began is lost too
         phases[0] = (0.0, Phase.WATCHING)
     every = list(reader.episodes.values())
     gaps = find_gaps(seconds, scores[0], phases, every, without_scores, [*reader.holes, *unknown])
@@ -90,8 +90,8 @@ def read_events(
     )
 
 
-class _Reader:
-    """Follows the events, apart from the scores. Its seconds are places in the run."""
+class _EventFollower:
+    """Builds alarms and gaps from a run's events. Its seconds count from the run's start."""
 
     def __init__(self, timing: Timing, scores: Floats) -> None:
         self._timing = timing
@@ -100,7 +100,7 @@ class _Reader:
         self._line = 0
         self._now = 0.0
         self._lasting: dict[AlarmKind, Episode] = {}
-        self._unseen: dict[AlarmKind, Episode] = {}  # they lasted when the monitor lost sight
+        self._unseen: dict[AlarmKind, Episode] = {}  # still on when the monitor lost sight
         self._raised_in: dict[int, int] = {}  # the line, by alarm id
         self.restored: set[int] = set()  # these explain gaps, but count in an earlier run
         self._standby_since: float | None = None
@@ -147,7 +147,7 @@ class _Reader:
         for kind in AlarmKind:
             self._end(kind)
         for episode in self.episodes.values():
-            # The carer was told to call for help, but that does not show that it was long.
+            # A seizure that escalated only after sight of it was lost is not known to be long.
             last_seen = episode.onset + episode.seconds + _LONGEST_NOTICE
             if episode.escalations.get(Escalation.PROLONGED, 0) > last_seen:
                 del episode.escalations[Escalation.PROLONGED]
@@ -165,7 +165,7 @@ class _Reader:
         self._raised_in[episode.id] = self._line
 
     def _answer(self, episode: Episode) -> None:
-        """By the signal, or by the clock while there is no signal."""
+        """Note the time to the first answer: by the signal, or by the clock while there is none."""
         if not episode.acknowledged:
             after = self._now - episode.onset
             if episode.kind is AlarmKind.NO_DATA or AlarmKind.NO_DATA in self._lasting:
@@ -180,7 +180,7 @@ class _Reader:
         return float(self._scored_at[end - 1]) if begin < end else self._now
 
     def _lose_sight(self, place: float) -> None:
-        """A cable that is pulled in a seizure must not make a seizure of the whole night."""
+        """End the wearer's alarms where last seen, or a pulled cable would prolong them."""
         for kind in [kind for kind in self._lasting if not kind.technical]:
             episode = self._unseen[kind] = self._lasting.pop(kind)
             episode.seconds, episode.cut_short = max(place - episode.onset, 0), True
@@ -189,11 +189,11 @@ class _Reader:
         if episode := self._lasting.pop(kind, None):
             episode.seconds = self._now - episode.onset
         elif episode := self._unseen.pop(kind, None):
-            # Nor may a moment of poor signal make a short seizure of a long one.
+            # Extend it over later high scores, or brief poor signal would cut a long one short.
             seen = episode.onset + episode.seconds
             begin, end = np.searchsorted(self._over_threshold, (seen, self._now), "right")
             for place in self._over_threshold[begin:end].tolist():
-                if place - seen <= _LONGEST_BLINK:
+                if place - seen <= _LONGEST_UNSEEN:
                     seen = place
             episode.seconds = seen - episode.onset
 
@@ -213,7 +213,7 @@ class _Reader:
             self._reduced_since = None
 
     def _add_frozen(self, seconds: float) -> None:
-        """Signal that waited in a buffer is scored afterwards, but could warn nobody in time."""
+        """Count a freeze as a gap: its buffered signal is scored too late to warn anybody."""
         begin, end = (self._timing.place_before(self._line, ago) for ago in (seconds, 0))
         self.holes.append(Gap(begin, end - begin, Reason.FROZEN))
         self._lose_sight(begin)

@@ -189,7 +189,7 @@ def _read_run(
 
 
 def _events(files: RunFiles) -> list[Entry]:
-    """List a log's lines in its own order, each with the `t` by which scores go between them."""
+    """List a log's lines in order. Each gets `reached`, the highest `t` so far, for sorting."""
     events: list[Entry] = []
     reached = 0.0
     for entry in read_log(files.log):
@@ -239,7 +239,7 @@ def _length_alone(source: RecordedSource) -> list[Entry]:
 
 
 def _apply_store(stretch: Stretch, alarms: Sequence[StoredAlarm]) -> None:
-    """Let the store overrule the log. It knows marks, restarts, and what a full disk lost."""
+    """Correct the alarms from the store, which knows marks, restarts and what a full disk lost."""
     logged = {episode.id: episode for episode in stretch.episodes}
     for alarm in alarms:
         episode = logged.get(alarm.id)

@@ -36,7 +36,7 @@ def _some_lines(data: bytes) -> list[Entry]:
     lines = {}
     for at in (*range(0, len(data), _CLOCK_BYTES), data.rfind(b"\n")):
         with suppress(ValueError, KeyError, TypeError, AttributeError):
-            # Of lines that were written together, the last is the least late.
+            # Lines written together share a stamp, which is most accurate for the last of them.
             stamp = _line_at(data, at)["time"]
             entry = _line_at(data, data.rindex(stamp.encode(), 0, at + _CLOCK_BYTES))
             lines[stamp] = {"event": "class", "t": float(entry["t"]), "time": stamp}

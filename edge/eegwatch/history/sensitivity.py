@@ -23,14 +23,14 @@ from eegwatch.storage.store.rows import DOUBT_SECONDS
 
 DAYS = 90
 _COUNTS = ("real", "false", "unchecked", "new")
-_SUREST = 1e-6  # scores are logged to six places
+_SCORE_STEP = 1e-6  # scores are logged to six places
 #: Either trigger is back at rest after so long with margins at or under this.
 _IDLE_MARGIN, _SETTLING_SECONDS = -2.0, 60
 _LEAD_SECONDS = 30  # by which a higher sensitivity may be earlier
 
 
 class _Known(NamedTuple):
-    """Something that happened, and what the carer said of it."""
+    """An alarm or an added seizure, with the carer's verdict."""
 
     begin: float
     end: float
@@ -73,7 +73,7 @@ def _alarms_at(
 ) -> list[tuple[float, float]]:
     rule, hop = recipe.alarm, recipe.extraction.hop
     assert rule is not None
-    values = scores[1].clip(_SUREST, 1 - _SUREST)
+    values = scores[1].clip(_SCORE_STEP, 1 - _SCORE_STEP)
     margins = np.log(values / (1 - values)) + rule.thresholds[used] - rule.thresholds[level]
     is_plain = generation_of(recipe) is Generation.PLAIN_SEIZURE
     trigger = SeizureEvidence(hop, 0) if is_plain else Trigger(hop)

@@ -43,7 +43,9 @@ def stream_microvolts(
                 filters.pop(number, None)
                 continue
             skip = 0
-            if number not in filters:  # its first sample sets the level, so that must be real
+            if (
+                number not in filters
+            ):  # a filter starts at its first sample: skip lost ones
                 filters[number] = FilterBank(len(block.counts), band, notches)
                 skip = int(block.lost.argmin())
             filtered = to_microvolts(filters[number].process(block.counts[:, skip:].copy()))

@@ -94,7 +94,7 @@ class Origin:
 
     @property
     def incomplete(self) -> bool:
-        """Whether some of its events could never be written."""
+        """Whether some of its events were lost, as on a full disk."""
         return self.run is not None and self.run.incomplete
 
 
@@ -212,7 +212,7 @@ class Stretch:
         )
 
     def watched(self) -> list[tuple[float, float]]:
-        """List all but the gaps, as (onset, seconds)."""
+        """List the time between the gaps, as (onset, seconds)."""
         begins = [0.0, *(gap.onset + gap.seconds for gap in self.gaps)]
         ends = [*(gap.onset for gap in self.gaps), self.seconds]
         return [(a, b - a) for a, b in zip(begins, ends, strict=True) if b > a]

@@ -109,7 +109,7 @@ def describe_night(folder: Path, night: date, first_hour: int = NOON) -> Json:
 
 
 def describe_eeg(focus: Focus, begin: int, seconds: int) -> Json:
-    """Give some seconds of an event's signal, and its scores. Times count from its onset."""
+    """Return part of an event's signal, and its scores. Times count from its onset."""
     timeline, onset = focus.history.timeline, focus.onset + begin
     names = timeline.inputs_between(focus.onset - MARGIN, focus.onset + focus.seconds + MARGIN)
     microvolts = read_microvolts(timeline, names, onset, seconds)

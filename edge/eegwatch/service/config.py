@@ -108,7 +108,7 @@ def load_config(path: Path, flags: dict[str, Any]) -> dict[str, Any]:
         found["gpio"] = _pins(path, found.get("gpio", {}))
     if "speaker" in document:
         found["speaker"] = SpeakerSettings(**found.get("speaker", {}))
-    # A remote unit needs only the login of these, as its address is in `listen`.
+    # A remote unit takes only the login from these sections, as its address is in `listen`.
     logins = ("mqtt", "web") if "listen" in found | flags else ()
     for section, (key, flag) in _SWITCHES.items():
         if section in logins:

@@ -26,7 +26,7 @@ from eegwatch.storage.runs import names_runs, runs_at
 
 
 def open_source(given: dict[str, Any], read_options: ReadOptions) -> tuple[Source, Settings]:
-    """`given` holds the settings that the user chose. A recorded run fills in its own."""
+    """Open the source in `given`, the user's settings. A recorded run supplies those left out."""
     settings = Settings(**given)
     if settings.source is None:
         raise InputError(
@@ -49,7 +49,7 @@ def open_source(given: dict[str, Any], read_options: ReadOptions) -> tuple[Sourc
     if recorded := _find_recorded(path):
         source, as_recorded = recorded
         source = source.choose(settings.channels, settings.eog)
-        if _same_job(settings, as_recorded["profile"]):
+        if _has_profile(settings, as_recorded["profile"]):
             settings = Settings(**{**_still_usable(as_recorded, given), **given})
         return replace(source, speed=settings.speed), settings
     from eegwatch.recordings import open_recording  # a live monitor needs none of the readers
@@ -59,7 +59,7 @@ def open_source(given: dict[str, Any], read_options: ReadOptions) -> tuple[Sourc
 
 
 def montage_of(recording: Recording, settings: Settings) -> Montage:
-    """A model that is tied to channels outside the file's default gets its own."""
+    """Choose a recording's channels, with those that the model is tied to if it needs others."""
     montage = choose_montage(recording, settings.channels, settings.eog, _profile(settings))
     if settings.channels or settings.model is None or recording.nameless:
         return montage
@@ -79,7 +79,7 @@ def _open_device(name: str, settings: Settings, read_options: ReadOptions) -> So
 
 
 def _profile(settings: Settings) -> Profile | None:
-    """What the channels are to suit."""
+    """Return the profile that the choice of channels should suit."""
     if settings.model is not None and not settings.channels:
         return model_of(settings).recipe.channel_profile
     return settings.profile or Profile.BEDSIDE
@@ -91,13 +91,15 @@ def _find_recorded(path: Path) -> tuple[RecordedSource, dict[str, Any]] | None:
 
     if names_runs(path) and not is_folder_recording(path):
         run = _choose_run(path)
-        return RecordedSource(run.signal_files, run.montage, f"{path} ({run.name})"), _of(run)
+        return RecordedSource(run.signal_files, run.montage, f"{path} ({run.name})"), _settings_of(
+            run
+        )
     header = RecordedHeader.read(path) if path.is_file() else None
     if header is None:
         return None
     for run in list_runs(path.parent):
         if path in run.signal_files.values():
-            return RecordedSource({0: path}, run.montage, str(path)), _of(run)
+            return RecordedSource({0: path}, run.montage, str(path)), _settings_of(run)
     return RecordedSource({0: path}, header.montage, str(path)), {"profile": header.profile}
 
 
@@ -116,14 +118,14 @@ def _choose_run(path: Path) -> Run:
     return runs[-1]
 
 
-def _same_job(asked: Settings, recorded: Profile | None) -> bool:
-    """If it is not, the run's model, baseline and sensitivity are of no use."""
+def _has_profile(asked: Settings, recorded: Profile | None) -> bool:
+    """Return whether a replay has the run's profile, and so can use its other settings."""
     if asked.model is not None:
         return profile_of(model_of(asked)) is recorded
     return asked.profile in (None, recorded)
 
 
-def _of(run: Run) -> dict[str, Any]:
+def _settings_of(run: Run) -> dict[str, Any]:
     names = ("profile", "baseline", "sensitivity", "background", "core_memory")
     settings = {name: getattr(run, name) for name in names}
     return settings | {"model": run.model, "model_sha256": run.model_sha256, "folder": run.folder}
@@ -145,6 +147,7 @@ def _own_model(
 
 
 def _still_usable(as_recorded: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """Return a run's settings, and leave out with a warning each file that is gone."""
     usable = dict(as_recorded)
     sha256, folder = usable.pop("model_sha256", None), usable.pop("folder", None)
     if sha256 and "model" not in given:

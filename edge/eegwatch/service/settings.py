@@ -85,7 +85,7 @@ class Settings:
     time_zone: str | None = None  # such as Europe/Oslo; None: the computer's own
 
     def names_hardware(self) -> bool:
-        """Whether the source could be a real device, unlike an emulator's pseudo-terminal."""
+        """Return whether the source could be a real device, and no emulator's pseudo-terminal."""
         return self.source is not None and address.names_hardware(self.source)
 
     def board(self, now: float) -> AlarmBoard:

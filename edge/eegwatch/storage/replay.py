@@ -43,7 +43,7 @@ class RecordedSource:
         return 0
 
     def choose(self, channels: Sequence[str] | None, eog: str | None) -> Self:
-        """The same signal with other channels watched, or another blink reference."""
+        """Return the same signal with other channels watched, or another blink reference."""
         recorded = self.montage
         watched = [self._find(name) for name in channels or recorded.channels]
         montage = Montage.of(watched, self._find(eog) if eog else recorded.eog)
@@ -72,7 +72,7 @@ class RecordedSource:
         return found
 
     def close(self) -> None:
-        """A file is open only while `blocks` is being iterated."""
+        """Do nothing, as a file is open only while `blocks` is being iterated."""
 
     def _read(self) -> Iterator[SampleBlock]:
         stop = 0

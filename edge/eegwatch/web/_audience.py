@@ -1,16 +1,16 @@
-"""Who got the test alarm. The page cannot call anyone, so it notes who comes to ask."""
+"""Judges the page's part in a test alarm, from the clients that poll the state while it sounds."""
 
 import math
 
 from eegwatch.errors import EegwatchError
 
-# Seconds from the test's start. An open page asks some three times in each.
+# Seconds from the test's start. An open page polls about three times a second.
 _SETTLED = 1.0  # the tap that began the test may also have allowed sound, which takes a moment
 _LEAST_WAIT, _LONGEST_WAIT = 2.5, 6.0
 
 
 class Audience:
-    """Times are on the monotonic clock."""
+    """Remembers when each kind of client last polled, on the monotonic clock."""
 
     def __init__(self) -> None:
         self._test_began = -math.inf
@@ -20,10 +20,11 @@ class Audience:
         self._test_began = now
 
     def add(self, can_sound: bool | None, now: float) -> None:
-        """Someone asks for the state. None is a program, such as a remote unit."""
+        """Note a poll. `can_sound` is None for a program, such as a remote unit."""
         self._asked_at[can_sound] = now
 
     def confirm_test(self, now: float) -> str | None:
+        """Return the result in words, or None while it is too early. Raise if a page is silent."""
         since = self._test_began + _SETTLED
         came = {who for who, time in list(self._asked_at.items()) if time >= since}
         if now - self._test_began < (_LEAST_WAIT if came else _LONGEST_WAIT):

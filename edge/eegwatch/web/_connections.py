@@ -20,7 +20,7 @@ REQUESTS_PER_SECOND = 200
 
 
 class _Connection(asyncio.Protocol):
-    """Stands between a socket and aiohttp's handler for it."""
+    """Wraps aiohttp's handler of one socket, and drops a client that sends too much."""
 
     def __init__(self, owner: "Connections", handler: asyncio.Protocol) -> None:
         self._owner = owner
@@ -62,8 +62,9 @@ class _Connection(asyncio.Protocol):
 
 
 class Connections:
-    """A newcomer always gets a place. It takes that of a connection that never passed the guard,
-    or else of the one that has been idle or stuck the longest.
+    """Limits the open connections, without ever turning a new one away.
+
+    At the limit it closes one that never passed the guard, or else the one idle the longest.
     """
 
     def __init__(self) -> None:
@@ -89,7 +90,7 @@ class Connections:
 
     @web.middleware
     async def pace(self, request: web.Request, handler: Handler) -> web.StreamResponse:
-        """Serve requests in turn. A connection waits with one at most, so none is starved."""
+        """Limit the request rate. Each connection queues one at most, so none is starved."""
         async with self._turn:
             await asyncio.sleep(1 / REQUESTS_PER_SECOND)
         return await handler(request)

@@ -1,4 +1,4 @@
-"""Who may ask: the Host, Origin and token checks, and the headers that bind the browser."""
+"""Access control: the Host, Origin and token checks, and the security headers."""
 
 import hashlib
 import hmac
@@ -11,7 +11,7 @@ from aiohttp.typedefs import Handler
 
 from eegwatch.web._refusal import STYLE_SOURCE, refusal_page
 
-#: What follows this is an alarm's own secret, which stands in for every other check.
+#: This path ends in an alarm's own secret, which replaces every other check.
 ANSWER_PATH = "/api/answer/"
 #: Endings that nobody can register, so no other site can point such a name at this machine.
 _PRIVATE_DOMAINS = ("", ".local", ".lan", ".home", ".home.arpa", ".internal")
@@ -82,7 +82,7 @@ class Guard:
             )
 
     def _names_this_machine(self, request: web.Request) -> bool:
-        """DNS rebinding brings another site's scripts here, but under that site's name."""
+        """Check the Host header, which gives away a DNS rebinding attack."""
         match = _HOST_HEADER.fullmatch(request.headers.get("Host", "").lower())
         if match is None:
             return False
@@ -112,7 +112,7 @@ def _is_from_another_site(request: web.Request) -> bool:
     origin = request.headers.get("Origin")
     if origin is not None:
         return origin.lower() not in (f"http://{host}", f"https://{host}")
-    # A link from elsewhere may open the page, but nothing behind it.
+    # A link from another site may open the page itself, but no other route.
     site = request.headers.get("Sec-Fetch-Site", "none")
     return site not in ("none", "same-origin") and request.path != "/"
 

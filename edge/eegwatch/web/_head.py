@@ -23,7 +23,7 @@ _NAME = re.compile(rf"({'|'.join(_ROWS)})(z|10|[1-9])")
 
 @lru_cache(maxsize=1)
 def place(names: tuple[str, ...]) -> dict[str, tuple[float, float]]:
-    """The (x, y) of each channel whose name gives one, moved apart until the marks fit."""
+    """Return the (x, y) of each channel whose name gives one, moved apart so that marks fit."""
     spots = {name: spot for name in names if (spot := _channel_position(name)) is not None}
     for _ in range(50):
         for one, other in itertools.combinations(spots, 2):
@@ -41,7 +41,7 @@ def standard_sites() -> dict[str, tuple[float, float]]:
 
 
 def _channel_position(name: str) -> complex | None:
-    """A bipolar channel lies between its electrodes, unless the second is an ear or unknown."""
+    """Place a bipolar channel between its electrodes, unless the second is an ear or unknown."""
     first, _, second = electrode(name).partition("-")
     start, end = _electrode_position(_EARS.get(first, first)), _electrode_position(second)
     return start if start is None or end is None else (start + end) / 2

@@ -8,8 +8,8 @@ from eegwatch.events import AlarmEvent, AlarmKind, AlarmState, MarkEvent, ScoreE
 from eegwatch.outputs.base import Update
 
 SCORE_SECONDS = 30 * 60
-SCORE_STEP = 2  # seconds; a phone has fewer pixels than that leaves points
-#: Of the wearer's alarms and of technical ones each, so a loose lead cannot push out a seizure.
+SCORE_STEP = 2  # seconds; this still leaves more points than a phone has pixels
+#: The wearer's alarms and technical ones count apart, so a loose lead cannot push out a seizure.
 KEPT_ALARMS = 20
 
 
@@ -62,7 +62,7 @@ class AlarmHistory:
         return alarm_id in self._entries
 
     def add(self, update: Update, now: float) -> None:
-        # The status brings alarms from before a restart; the events, those too short to be in it.
+        # Only the status has alarms from before a restart, and only the events have brief ones.
         lasting = {alarm.id: alarm for alarm in update.status.alarms}
         for alarm in lasting.values():
             self._entries.setdefault(alarm.id, _Entry(alarm.kind, "", alarm.t, alarm.raised_at))
@@ -90,7 +90,7 @@ class AlarmHistory:
                 entry.verdict = verdict
 
     def describe(self, now: float) -> list[dict[str, object]]:
-        """The newest first."""
+        """List the alarms as JSON values, the newest first."""
         return [
             {
                 "id": alarm_id,

@@ -1,4 +1,4 @@
-"""All that the monitor's thread and the server's thread share. Its size is bounded."""
+"""The state that the monitor's thread shares with the server's thread. Its size is bounded."""
 
 import threading
 import time
@@ -11,7 +11,7 @@ from eegwatch.outputs.base import AllControls, Update
 from eegwatch.web._audience import Audience
 from eegwatch.web._history import AlarmHistory, ScoreHistory
 
-#: For so long a monitor that is taking up new settings reads as starting, and not as lost.
+#: While it restarts with new settings, the monitor shows as starting for this long, then as lost.
 RESTART_SECONDS = 15.0
 
 

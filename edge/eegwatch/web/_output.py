@@ -1,4 +1,4 @@
-"""The page as an output: the monitor leaves its latest update here, and browsers come for it."""
+"""The page as an output: it keeps the monitor's latest update, which browsers poll."""
 
 import ipaddress
 import secrets

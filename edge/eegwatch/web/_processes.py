@@ -11,7 +11,7 @@ from typing import Any
 
 from aiohttp import web
 
-#: Added to the monitor's niceness: for what someone is waiting for, and for learning.
+#: Added to the monitor's niceness: PROMPT for work that someone waits for, BACKGROUND for learning.
 PROMPT, BACKGROUND = 5, 19
 _IDLE_SECONDS = 90  # after which the reader of the past gives its memory back
 _LONGEST_READ_SECONDS = 120
@@ -51,7 +51,7 @@ async def process(
 
 
 def explain_failure(status: int | None, errors: bytes) -> str:
-    """Find what a command had to say of its failure."""
+    """Turn a failed command's exit status and standard error into one sentence."""
     lines = errors.decode(errors="replace").strip().splitlines()
     if said := [line for line in lines if line.startswith("Error: ")]:
         return said[-1].removeprefix("Error: ")
@@ -61,7 +61,7 @@ def explain_failure(status: int | None, errors: bytes) -> str:
 
 
 class RecordReader:
-    """Asks `history.worker` about a record folder. It stays while someone is looking."""
+    """Asks `history.worker` about a record folder. The process is reused until it is idle."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -78,7 +78,7 @@ class RecordReader:
         return web.Response(body=await answer, content_type="application/json")
 
     async def ask_apart(self, **request: object) -> web.Response:
-        """Ask a process that ends at once, for a question that takes much memory or time."""
+        """Ask a new, short-lived process, for a question that takes much memory or time."""
         async with self._worker() as worker:
             return web.Response(
                 body=await _read_all(worker, request), content_type="application/json"
@@ -87,7 +87,7 @@ class RecordReader:
     async def download(self, http: web.Request, **request: object) -> web.StreamResponse:
         """Pass a file on as it is made, so that it is never whole in memory or on the disk."""
         async with self._worker() as worker:
-            heading = await _put(worker, request)
+            heading = await _send_request(worker, request)
             response = web.StreamResponse(headers=attachment(heading["name"]))
             response.content_type = "application/octet-stream"
             await response.prepare(http)
@@ -113,7 +113,7 @@ class RecordReader:
                     _settle(self._questions.get_nowait()[1], error)
 
     async def _answer_next(self, worker: asyncio.subprocess.Process) -> bool:
-        """Return whether the worker is still wanted, and still sound."""
+        """Answer one question. Return False if the worker has been idle too long, or has failed."""
         try:
             request, answer = await asyncio.wait_for(self._questions.get(), _IDLE_SECONDS)
         except TimeoutError:
@@ -146,7 +146,9 @@ def _settle(answer: asyncio.Future[bytes], outcome: bytes | Exception) -> None:
         answer.set_exception(outcome)
 
 
-async def _put(worker: asyncio.subprocess.Process, request: Mapping[str, Any]) -> dict[str, Any]:
+async def _send_request(
+    worker: asyncio.subprocess.Process, request: Mapping[str, Any]
+) -> dict[str, Any]:
     """Send a request, and return the heading of its answer."""
     assert worker.stdin is not None
     assert worker.stdout is not None
@@ -172,5 +174,5 @@ async def _pieces(worker: asyncio.subprocess.Process) -> AsyncIterator[bytes]:
 
 
 async def _read_all(worker: asyncio.subprocess.Process, request: Mapping[str, Any]) -> bytes:
-    await _put(worker, request)
+    await _send_request(worker, request)
     return b"".join([piece async for piece in _pieces(worker)])

@@ -1,4 +1,4 @@
-"""The page that a browser gets in place of the real one, when the guard turns it away."""
+"""The error page for a browser that the guard refuses, with a field for the token."""
 
 import base64
 import hashlib

@@ -18,7 +18,7 @@ MAX_BODY_BYTES = 1024
 IDLE_SECONDS = 30
 
 _log = logging.getLogger(__name__)
-# Garbage or a hang-up from a client is no news, and must not fill the Pi's journal.
+# Malformed requests and dropped connections are routine, and must not fill the Pi's journal.
 _log.addFilter(
     lambda record: (
         not (

@@ -1,4 +1,4 @@
-"""What the page needs of whoever keeps the monitor's settings."""
+"""The interface through which the page reads and changes the monitor's settings."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
@@ -35,7 +35,7 @@ class PageSettings(Protocol):
         """The `profile`, `model` and `sensitivity` of the run, and what is `pending`, as JSON."""
 
     def take_news(self) -> list[SettingsNews]:
-        """Hand over the changes that the running monitor has yet to hear of. It never blocks."""
+        """Return the changes that the monitor has not yet been told of, without blocking."""
 
     def describe(self) -> dict[str, Any]: ...
 

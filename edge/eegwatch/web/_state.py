@@ -1,4 +1,4 @@
-"""The monitor's status as JSON. Its times are spans, as a Pi's and a phone's clock may differ."""
+"""The monitor's status as JSON. Times are relative, as the Pi's and the phone's clocks differ."""
 
 import time
 from dataclasses import asdict, replace
@@ -55,7 +55,7 @@ def describe_state(snapshot: Snapshot) -> dict[str, object]:
 
 
 def can_mute(status: Status) -> bool:
-    """A drowsy driver reaches for the nearest button, so theirs must not buy ten silent minutes."""
+    """Return False during a driver's warning: a stray tap must not silence it for ten minutes."""
     is_warning = any(not alarm.kind.technical for alarm in status.alarms)
     return not (status.profile is Profile.DRIVER and is_warning)
 

@@ -1,4 +1,4 @@
-"""The last seconds of signal as JSON. Nothing is worked out until a page asks, and then once."""
+"""The last seconds of signal as JSON. It is computed only when a page asks, and cached."""
 
 from functools import lru_cache
 

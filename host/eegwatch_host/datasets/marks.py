@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
+from eegwatch.errors import InputError, warn
 from eegwatch.events import Verdict
 from eegwatch.recordings import ReadOptions, open_recording
 from eegwatch.samples import Montage
 from eegwatch.storage import Run, marked_spans
 from eegwatch.storage.layout import HOUR_SECONDS
+from eegwatch.storage.replay import RecordedSource
 from eegwatch_host.datasets import BACKGROUND, SEIZURE, LabelledRecording, Span, read_labels
 from eegwatch_host.datasets.labels import files_in, label_file
 
@@ -31,10 +34,14 @@ class Hour:
 
 
 def hours_of(run: Run, person: str) -> Iterator[Hour]:
-    """An events file beside an hour replaces its marks."""
+    """Yield a run's hours, labelled by an events file beside each, or else by the marks."""
     alarms = _marks(run)
     for hour, path in sorted(run.signal_files.items()):
-        seconds, start = open_recording(path).seconds, hour * HOUR_SECONDS
+        try:
+            seconds, start = _seconds_in(path, run.montage), hour * HOUR_SECONDS
+        except (InputError, OSError) as error:  # left by a power cut, or just removed by the cap
+            warn(f"Skipped {path.name}: {error}")
+            continue
         shifted = [alarm._replace(onset=alarm.onset - start) for alarm in alarms]
         if label_file(path, files_in(path.parent)):
             spans, shifted = read_labels(path), []
@@ -46,8 +53,14 @@ def hours_of(run: Run, person: str) -> Iterator[Hour]:
         yield Hour(recording, run.montage, tuple(false), len(unmarked), run.name)
 
 
+def _seconds_in(path: Path, montage: Montage) -> float:
+    """Measure an hour's file. Opening it reads every sample, which a full hour can be spared."""
+    is_full = RecordedSource({0: path}, montage, path.name).seconds == HOUR_SECONDS
+    return float(HOUR_SECONDS) if is_full else open_recording(path).seconds
+
+
 def _marks(run: Run) -> list[Span]:
-    """Labelled with their verdict, or with nothing.
+    """List a run's seizure alarms and added seizures, labelled with their verdict or with "".
 
     A seizure of unknown length gets a second: enough to be scored, too little to be learnt from.
     """
@@ -58,7 +71,7 @@ def _marks(run: Run) -> list[Span]:
 
 
 def _labels(alarms: Sequence[Span], seconds: float) -> list[Span]:
-    """Real alarms are seizures, and all that is far from them and from unmarked ones is not."""
+    """Label real alarms as seizures, and time far from real and unmarked ones as background."""
     spans = [span._replace(label=SEIZURE) for span in _clipped(alarms, Verdict.REAL, seconds)]
     doubts = [alarm for alarm in alarms if alarm.label != Verdict.FALSE]
     begin = 0.0

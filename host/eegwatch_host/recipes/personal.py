@@ -1,6 +1,7 @@
 """A wearer's own seizure model: the shipped one, corrected by their marked alarms."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import cast
 
 import numpy as np
@@ -8,12 +9,15 @@ import numpy as np
 from eegwatch import __version__
 from eegwatch.core import MonitorSettings
 from eegwatch.core.rows import RowTable
+from eegwatch.core.seizure.common_mode import BATCH, reference_groups
 from eegwatch.core.seizure.tracker import Tracker
+from eegwatch.core.signal.cleaning import Cleaner
 from eegwatch.errors import DatasetError
-from eegwatch.events import Profile, Sensitivity
+from eegwatch.events import Profile, Quality, Sensitivity
 from eegwatch.features import catalogue
+from eegwatch.features.extraction import Extraction
 from eegwatch.model import Model
-from eegwatch.samples import Floats
+from eegwatch.samples import RATE, TICK, Floats, Montage, SampleBlock
 from eegwatch_host.datasets import LabelledRecording, Span
 from eegwatch_host.datasets.data import Data
 from eegwatch_host.datasets.marks import Hour
@@ -30,6 +34,8 @@ from eegwatch_host.recipes.bedside import calm_spans
 from eegwatch_host.recipes.seizure.correction import Marked, corrected
 from eegwatch_host.recipes.seizure.net import SeizureNet
 from eegwatch_host.recipes.seizure.tracking import track
+
+_PIECE_WINDOWS = 8 * BATCH
 
 
 def train_personal(data: Data, options: Options) -> bytes:
@@ -72,12 +78,35 @@ def _as_scored(playback: Playback, model: Model, net: SeizureNet) -> RowTable:
     extraction, rule, montage = model.recipe.extraction, model.recipe.alarm, playback.montage()
     assert rule is not None
     assert rule.averaging is not None
-    table = Cleaned.of(playback.blocks(), montage, extraction).table(extraction)
+    table = _features(playback.blocks(), montage, extraction)
     rows = np.zeros((*table.usable.shape, catalogue.width(extraction)), np.float32)
     tracker = Tracker(montage.channels, extraction, rule.averaging, rule.muscle)
     for windows, scored, _ in track(net, table, tracker):
         rows[windows] = scored
     return RowTable(table.t, cast(Floats, rows), table.usable)
+
+
+def _features(blocks: Iterable[SampleBlock], montage: Montage, extraction: Extraction) -> RowTable:
+    """Compute the table of `Cleaned` piece by piece, so that an hour's signal is never held."""
+    cleaner, channels = Cleaner(montage, extraction), montage.channels
+    ticks = (tick for block in blocks for tick in cleaner.process(block))
+    window, hop = (round(seconds * RATE) // TICK for seconds in (extraction.window, extraction.hop))
+    step, groups = _PIECE_WINDOWS * hop, reference_groups(channels)
+    held, tables = list(islice(ticks, window - hop)), []
+    while True:
+        held += islice(ticks, step)
+        counts = np.hstack([np.empty((len(channels), 0), np.int32), *(t.cleaned for t in held)])
+        good = np.array([[one is Quality.GOOD for one in t.quality[: len(channels)]] for t in held])
+        piece = Cleaned(channels, counts, good.reshape(-1, len(channels)).T, groups)
+        tables.append(piece.table(extraction))
+        if len(tables[-1].t) < _PIECE_WINDOWS:
+            break
+        held = held[step:]
+    return RowTable(
+        np.concatenate([one.t + n * step * TICK / RATE for n, one in enumerate(tables)]),
+        np.concatenate([one.rows for one in tables]),
+        np.concatenate([one.usable for one in tables]),
+    )
 
 
 def adapted(general: bytes, marked: Sequence[Marked], notes: dict[str, float]) -> bytes:

@@ -59,7 +59,7 @@ def _draw_alarms(axes: Axes, timeline: Timeline, kinds: list[AlarmKind]) -> None
 
 
 def _draw_scores(axes: Axes, timeline: Timeline, step: float) -> None:
-    """Each column shows its highest score, so that no peak is lost, and its mean."""
+    """Draw each column's mean score, and its highest, so that no peak is lost."""
     times, values = timeline.scores()
     columns = (times // step).astype(int)
     counts = np.bincount(columns, minlength=1)

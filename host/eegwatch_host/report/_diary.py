@@ -1,4 +1,4 @@
-"""Seizures by date and hour, against the time that was really watched. All by the clock."""
+"""The seizure diary: seizures by date and hour of the day, beside the time that was watched."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -36,7 +36,7 @@ class Period:
 
     @property
     def watched(self) -> list[float]:
-        """Seconds, by the hour of the day."""
+        """The seconds watched in each hour of the day."""
         return [sum(day.watched[hour] for day in self.days) for hour in range(24)]
 
     @property
@@ -49,14 +49,14 @@ class Period:
 
     @property
     def is_blank(self) -> bool:
-        """Nothing was seen, and nothing could have been: its count is unknown, and not zero."""
+        """Whether its count is unknown, not zero: it was not watched, or its record is missing."""
         return not self.seizures and (self.incomplete or not any(self.watched))
 
     def count(self, standing: Standing) -> int:
         return sum(seizure.standing is standing for seizure in self.seizures)
 
     def by_hour(self) -> list[tuple[int, int, float]]:
-        """Each hour of the day, its seizures, and the share of it that was watched."""
+        """List each hour of the day with its seizures and the share of it that was watched."""
         hours = [seizure.time.hour for seizure in self.seizures]
         whole = 3600 * ((self.last - self.first).days + 1)
         return [(n, hours.count(n), seconds / whole) for n, seconds in enumerate(self.watched)]
@@ -71,7 +71,7 @@ class SeizureDiary:
         return _periods(self.whole.days, 1)
 
     def by_week(self) -> list[Period]:
-        """From Monday to Sunday."""
+        """Group the days into weeks from Monday to Sunday."""
         return _periods(self.whole.days, 7)
 
 
@@ -122,7 +122,7 @@ def make_diary(history: History, limits: Limits | None = None) -> SeizureDiary |
 def _by_hour(
     begin: datetime, end: datetime, local: Callable[[datetime], datetime]
 ) -> Iterator[tuple[datetime, float]]:
-    """Cut at each full hour: when a piece begins, and its seconds."""
+    """Cut a span at each full hour, and yield each piece's start and seconds."""
     while begin < end:
         begin = local(begin)
         stop = min(begin.replace(minute=0, second=0, microsecond=0) + timedelta(hours=1), end)
@@ -131,7 +131,7 @@ def _by_hour(
 
 
 def _periods(days: Sequence[Day], width: int) -> list[Period]:
-    """Periods in a row of which nothing is known become one, as a wrong clock may skip years."""
+    """Group days by `width`. Empty periods in a row become one: a wrong clock may skip years."""
     groups: dict[int, list[Day]] = defaultdict(list)
     for day in days:
         groups[(day.date.toordinal() - 1) // width].append(day)  # day 1 was a Monday

@@ -14,7 +14,7 @@ _WARNINGS = (AlarmKind.DROWSINESS, AlarmKind.EYES_CLOSED)
 
 @dataclass(frozen=True)
 class Drive:
-    """Its seconds count from its start."""
+    """One drive. Its times are seconds from its start."""
 
     timeline: Timeline
     warnings: list[float]
@@ -27,7 +27,7 @@ class Drive:
         return 60 * next((n for n in _COLUMN_MINUTES if n >= least), 60 * math.ceil(least / 60))
 
     def columns(self) -> list[tuple[int, int, float]]:
-        """The onset of each, its warnings, and the share of it that was watched."""
+        """List each column's onset, its count of warnings, and the share that was watched."""
         step, seconds = self.column_seconds, self.timeline.seconds
         onsets = range(0, max(math.ceil(seconds), 1), step)
         columns = [min(onset // step, len(onsets) - 1) for onset in self.warnings]
@@ -37,7 +37,7 @@ class Drive:
 
 
 def find_drives(timeline: Timeline) -> list[Drive]:
-    """A long break begins a new one."""
+    """Split the driver's runs into drives at each long break."""
     driven = [one for one in timeline.stretches if one.origin.profile is Profile.DRIVER]
     return [_drive(part) for part in Timeline.of(driven).split(len(driven))] if driven else []
 

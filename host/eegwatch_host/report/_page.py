@@ -1,4 +1,4 @@
-"""What the HTML file says. Its tables are capped, so its size has a bound."""
+"""Fills the report's HTML template. Its tables are capped, to bound the file's size."""
 
 from collections import Counter
 from datetime import date

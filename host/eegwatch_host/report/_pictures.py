@@ -92,7 +92,7 @@ def _wanted(history: History) -> list[Excerpt]:
 
 
 def _rank(episode: Episode | None, onset: float) -> tuple[bool, int, float]:
-    """Put the wearer's first: those known to be real, then the unchecked, each the newest first."""
+    """Return a sort key: real, unchecked, false and then technical alarms, the newest first."""
     if episode is None:
         return False, 0, -onset
     return (
@@ -103,7 +103,7 @@ def _rank(episode: Episode | None, onset: float) -> tuple[bool, int, float]:
 
 
 def _chart(timeline: Timeline, pieces: int) -> Chart:
-    gc.collect()  # the last chart's figure, whose parts refer to each other
+    gc.collect()  # frees the last chart's figure, which has reference cycles
     figure = draw_chart(timeline, make_spectrogram(timeline, pieces))
     with warnings.catch_warnings():
         # The page's text has every name in full, also where the picture's font lacks a letter.

@@ -47,7 +47,7 @@ class RewindingSignal:
 
 
 def replay_recording(path: Path, choices: Mapping[str, Any]) -> Stretch:
-    """`choices` are the fields of `Replay`."""
+    """Run a recording through the monitor. `choices` are the fields of `ReplayOptions`."""
     if not (path.is_file() or path.is_dir()):
         raise InputError(f"{path} is no file. To report on a device, run it with --record first.")
     given = {name: value for name, value in choices.items() if value is not None}

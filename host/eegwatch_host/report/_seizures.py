@@ -42,7 +42,7 @@ class Seizure:
 
 
 def list_seizures(history: History, limits: Limits) -> list[Seizure]:
-    """An entry confirms the alarms that it touches, and they count once. Two entries never do."""
+    """List the seizures. An entry merges with the alarms that it touches, never with an entry."""
     alarms: list[Seizure] = []
     for alarm in _alarms(history):
         if alarms and 0 <= (alarm.time - alarms[-1].ended).total_seconds() < SEIZURE_PAUSE:
@@ -121,7 +121,7 @@ def _from_entry(stored: StoredEntry, alarms: list[Seizure], timeline: Timeline) 
     sounded = seizure.seconds or 0
     begin, end = min(entry.time, seizure.time), max(entry.ended, seizure.ended)
     together = (end - begin).total_seconds()
-    # A carer's time is good to a minute, so only more than that makes it longer than both say.
+    # A carer's time may be a minute out, so the joint span counts only if it is longer by more.
     seconds = max(sounded, entry.seconds)
     seconds = together if together > seconds + DOUBT_SECONDS else seconds
     notes.insert(0, f"The carer timed it at {length(entry.seconds)}.")

@@ -26,7 +26,7 @@ class Spectrogram(NamedTuple):
 
 
 def make_spectrogram(timeline: Timeline, most_pieces: int) -> Spectrogram:
-    """Take the median over the channels, which one loose electrode does not sway."""
+    """Compute the median spectrogram of the channels, which one loose electrode cannot sway."""
     segments = max(math.ceil(timeline.seconds / SEGMENT_SECONDS), 1)
     width = math.ceil(segments / min(_MAX_COLUMNS, most_pieces)) * SEGMENT_SECONDS
     columns = int(timeline.seconds // width) + 1

@@ -102,7 +102,7 @@ def _font() -> ImageFont.FreeTypeFont:
 
 
 def _spacing(microvolts: Floats) -> int:
-    """Fit most of the channels, so that a loose one does not flatten the others."""
+    """Pick a scale that fits most channels, so that a loose one does not flatten the others."""
     peaks = np.percentile(np.abs(np.nan_to_num(microvolts[:, ::5])), 99, axis=1)
     swing = 1.5 * np.percentile(peaks, 80, method="lower")
     return next((spacing for spacing in _SPACINGS if spacing >= swing), _SPACINGS[-1])

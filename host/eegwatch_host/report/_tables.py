@@ -20,12 +20,12 @@ _COLUMNS = (
     *("cause", "channels", "source", "id", "key", "eeg"),
 )
 _DIARY_COLUMNS = ("date", "time", "zone", "entry", "seconds", "seizures", "detail", "note", "eeg")
-#: Stands where alarms may be missing, so that an empty table is never taken for a quiet night.
+#: The kind of a row where alarms may be missing, so that it is not taken for a quiet night.
 _NO_RECORD = "no_record"
 _SHORTEST_DIARY_GAP = 60  # seconds; shorter ones only lower their day's time watched
 _FORMULA_START = re.compile(r"[\s\"]*[=+\-@]")
-#: In many countries a spreadsheet splits at semicolons, and then also at a quoted line break. A
-#: sign there can do something only if a call or a link to another program follows it.
+#: In many countries a spreadsheet splits cells at semicolons, and then also at a quoted line break.
+#: After one of those, +, - or @ is harmful only if a function call or an external link follows.
 _INNER_FORMULA = re.compile(r"([;\n][\s\"]*)(?==|[+\-@][^;\n]*(?:\w\(|\||!\S))")
 _LINE_BREAK = re.compile("\r\n?|[\x85\u2028\u2029]")
 #: Control characters, and those that turn the direction of writing in the cells after them.

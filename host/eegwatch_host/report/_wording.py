@@ -19,7 +19,7 @@ def anchor(episode: Episode) -> str:
 
 
 def length(seconds: float) -> str:
-    """Such as 45 s, 3 min 05 s or 6 h 54 min."""
+    """Format a duration, such as 45 s, 3 min 05 s or 6 h 54 min."""
     minutes, second = divmod(round(seconds), 60)
     if minutes >= 60:
         hours, minute = divmod(round(seconds / 60), 60)
@@ -30,11 +30,11 @@ def length(seconds: float) -> str:
 
 
 def moment(time: datetime | None, onset: float) -> str:
-    """The date and time of day if they are known, or else the time from the start."""
+    """Format the date and time of day if they are known, or else the time from the start."""
     return f"{time:%Y-%m-%d %H:%M:%S}" if time else clock(onset)
 
 
 def zone(time: datetime) -> str:
-    """Such as UTC+01:00. Empty if it is not known."""
+    """Format a time's zone, such as UTC+01:00. It is empty if that is not known."""
     offset = f"{time:%z}"
     return offset and f"UTC{offset[:3]}:{offset[3:5]}"

@@ -64,7 +64,7 @@ def write_report(
 
 
 def _check_outputs(outputs: list[Path], path: Path, flag: str) -> None:
-    """Before the work, which may take minutes."""
+    """Refuse to overwrite a folder, a link or an input. It runs before the slow work."""
     inputs = [] if not is_recording(path) else [path, label_file(path, files_in(path.parent))]
     for output in outputs:
         if output.is_dir():

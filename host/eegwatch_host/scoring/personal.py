@@ -1,4 +1,4 @@
-"""Holds a personal model against the shipped one, on the wearer's later nights."""
+"""Compares a personal model with the shipped one, on the wearer's later nights."""
 
 import itertools
 from collections.abc import Mapping, Sequence
@@ -36,7 +36,7 @@ class Comparison:
 
     @property
     def finding(self) -> Finding:
-        """A seizure more makes up for one more false alarm. Nothing makes up for one fewer."""
+        """The verdict. Each seizure gained allows one more false alarm, and none may be lost."""
         before, after = self.before.total, self.after.total
         gained = len(after.delays) - len(before.delays)
         added = after.false_buzzes - before.false_buzzes
@@ -110,9 +110,9 @@ class Comparison:
 
 
 def compare(data: Data, options: Options) -> Comparison:
-    """The shipped model against one that learnt from the earlier recordings only.
+    """Compare the shipped model with one that learnt from the earlier hours, on the later ones.
 
-    Where nothing follows the first mark, the same recordings can still show that it is worse.
+    If no hour follows the first mark it is tested on its training hours, which can only fail it.
     """
     cut = _first_later(data.own, any_cut=bool(data.general))
     personal = train_personal(replace(data, own=data.own[:cut]), options)
@@ -134,9 +134,10 @@ def compare(data: Data, options: Options) -> Comparison:
 
 
 def _first_later(hours: Sequence[Hour], any_cut: bool) -> int | None:
-    """The cut nearest to the last third of the time, with a mark before it.
+    """Return the index of the first test hour, or None if no split has a mark before it.
 
-    If it can be, it has a seizure after it, and one before it too, and lies between two runs.
+    A split is preferred, in this order, if it has a seizure after it, has one before it, lies
+    between two runs, and leaves about a third of the time for the test.
     """
     seconds = list(itertools.accumulate(hour.recording.seconds for hour in hours))
     seizures = list(itertools.accumulate(hour.seizures for hour in hours))

@@ -1,4 +1,4 @@
-"""Checks, stores and logs each change that the page asks for."""
+"""Validates, stores and logs each change of settings that the page asks for."""
 
 import base64
 import binascii
@@ -87,7 +87,7 @@ class SettingsDesk:
             return choices.apply_choices(self._base, self._choices)
 
     def watch_with(self, source: Source | None, settings: Settings) -> None:
-        """Note what the run has opened."""
+        """Note the source, model and sensitivity that the new run uses."""
         self._source = source
         model = describe_model(settings)
         profile = model.pop("profile")
@@ -98,7 +98,7 @@ class SettingsDesk:
         self._in_use = {"profile": profile, "model": model, "sensitivity": levels}
 
     def confirm_run(self) -> None:
-        """Note that the run's settings got as far as watching."""
+        """Note that the run's settings work, so that `take_back` can return to them."""
         self._last_good = self._running
 
     def take_back(self, error: Exception) -> bool:
@@ -192,7 +192,7 @@ class SettingsDesk:
         return hash_of(model.serialised)
 
     def _checked(self, changes: Mapping[str, Any]) -> Choices:
-        """Return all the choices as they would be, or refuse."""
+        """Return all the choices with these changes made, or raise an `InputError`."""
         if self._folder is None:
             raise ConfigError(_FIXED)
         if unknown := sorted(changes.keys() - _NAMES.keys()):

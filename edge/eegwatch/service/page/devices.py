@@ -19,7 +19,7 @@ class FoundBoards:
         self._found: dict[str, Mapping[str, Any]] = {}
 
     def ports_to_try(self, settings: Settings, busy: str | None) -> list[str]:
-        """Leave out the port in use, as a greeting would disturb its board."""
+        """List the ports to probe, but not the one in use: a handshake would disturb its board."""
         named = [name for name in settings.web_boards if not is_url(name) and Path(name).exists()]
         return [
             name
@@ -49,7 +49,7 @@ class FoundBoards:
         ]
 
     def choose(self, asked: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the value of the choice `board`."""
+        """Return the settings for a board that was last offered, and refuse any other."""
         found = self._found.get(str(asked["port"]))
         if found is None:
             raise ConfigError("That board is not among those found. Look for boards again.")

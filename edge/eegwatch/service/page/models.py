@@ -10,7 +10,7 @@ from eegwatch.storage.kept import hash_of
 
 
 def describe_model(settings: Settings) -> dict[str, Any]:
-    """Give its `name`, `sha256` and `profile`."""
+    """Return the model's `name`, `sha256` and `profile`."""
     profile: Profile | None = settings.profile or Profile.BEDSIDE
     assert profile is not None
     if settings.model is None:

@@ -37,7 +37,7 @@ class Context:
     learning: asyncio.Event = field(default_factory=asyncio.Event)
 
     def refuse_while_learning(self) -> None:
-        """Refuse what would otherwise wait for hours."""
+        """Refuse heavy work with a 409, as it would otherwise wait hours for learning to end."""
         if self.learning.is_set():
             raise web.HTTPConflict(
                 text="The monitor is learning. Try again when it has finished, or stop it."
@@ -82,7 +82,7 @@ def json_response(value: object, status: int = 200) -> web.Response:
 
 
 async def json_object(request: web.Request, form: str, most: int = MAX_REQUEST_BYTES) -> Json:
-    """Read a request's body. `form` says what it should be."""
+    """Read a request's body as a JSON object, or refuse it with the text in `form`."""
     with suppress(ValueError, RecursionError):
         if isinstance(body := json.loads(await request.clone(client_max_size=most).read()), dict):
             return body
@@ -97,7 +97,7 @@ def parse_date(text: str) -> date:
 
 
 def parse_time(text: str) -> datetime:
-    """Read ISO 8601. Without a zone it is the monitor's; a + may have become a space."""
+    """Parse ISO 8601, by default in the monitor's zone. A URL may have turned + into a space."""
     for spelling in ("+".join(text.rsplit(" ", 1)) if "T" in text else text, text):
         with suppress(ValueError, OverflowError):
             if 1970 <= (time := datetime.fromisoformat(spelling)).year < 3000:

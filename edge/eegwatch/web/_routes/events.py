@@ -176,7 +176,7 @@ def _page(
     before: str | None,
     limit: int,
 ) -> list[StoredAlarm | StoredEntry]:
-    """Merge alarms and entries, the newest first, from after the one whose key is `before`."""
+    """List one page of alarms and entries, the newest first, all older than the key `before`."""
     last = store.find(before) if before else None
     if before and last is None:
         raise web.HTTPNotFound(text=_NO_SUCH_KEY)

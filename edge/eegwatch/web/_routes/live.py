@@ -18,7 +18,7 @@ from eegwatch.web._traces import describe_imfs, describe_signal
 MAX_WAIT_SECONDS = 1
 
 _STATIC = Path(__file__).parents[1] / "static"
-# Python's own table of types follows the machine's settings, and a module needs the right one.
+# Not from `mimetypes`, which varies by machine: browsers refuse a script of the wrong type.
 _TYPES = {
     ".html": "text/html",
     ".css": "text/css",

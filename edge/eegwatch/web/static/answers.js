@@ -1,4 +1,4 @@
-// Acknowledge and Mute, and from them, what this page should sound.
+// The Acknowledge and Mute buttons, and the sound that this page should make.
 //
 // Mute is local: it silences the monitor's buzzer and the page on which it was pressed. A page in
 // the next room shows the mute and still sounds. No mute covers the loss of the monitor.
@@ -8,7 +8,7 @@ import { byId, enable, onPress, onToggle, setText } from "./dom.js";
 import { sound, soundUnlessRenewed } from "./sound.js";
 import { duration } from "./words.js";
 
-// The buzzer's rhythm for a monitor that has stopped watching, which then cannot be asked for it.
+// The buzzer's rhythm for "cannot watch". It is kept here, as a lost monitor cannot send it.
 const LOSS_RHYTHM = [[0.25, 0.2], [0.25, 0.2], [0.25, 4]];
 const MUTE_SHOWS_WITHIN_MS = 3000;
 
@@ -50,7 +50,7 @@ export function showAnswers(latest) {
   showMute(mutedFor, mutedHere);
 }
 
-// Whether this page is muted. A mute that someone else begins or extends does not count.
+// Returns whether this page is muted. A mute that someone else begins or extends does not count.
 function followMute(mutedFor) {
   const now = performance.now();
   if (mutedFor === null) {

@@ -4,8 +4,8 @@ const PROMPT_MS = 2500;
 // For what reads the disk or starts a process, on the slowest Pi.
 export const PATIENT_MS = 120000;
 
-export class Refused extends Error {} // for its token
-export class Declined extends Error {} // with a reason that people can read
+export class Refused extends Error {} // the token is missing or wrong
+export class Declined extends Error {} // any other refusal; its message is for people
 
 async function request(path, options, ms, read = (response) => response.text()) {
   const abort = new AbortController();
@@ -24,7 +24,7 @@ export const get = async (path, ms = PATIENT_MS) => JSON.parse(await request(pat
 
 export const getPromptly = (path) => get(path, PROMPT_MS);
 
-// A body that is no file is sent as JSON. The result is the answer's JSON, or null.
+// Sends a file as it is, and any other body as JSON. Returns the reply's JSON, or null.
 export async function send(method, path, body = {}, ms = 15000) {
   const options = { method, body: body instanceof Blob ? body : JSON.stringify(body) };
   const text = await request(path, options, ms);

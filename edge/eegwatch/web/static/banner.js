@@ -1,4 +1,4 @@
-// The one large state, and under it every other alarm that is not over, and the remarks.
+// The banner with the monitor's state, and below it the other running alarms and the remarks.
 
 import { byId, html, setChildren, setText } from "./dom.js";
 import { alarmName, duration, LOSSES, sentence } from "./words.js";

@@ -1,4 +1,4 @@
-// Asks things of the monitor, and says how that went where it cannot be missed.
+// Sends commands to the monitor, and shows their outcome over the view, so that it is always in sight.
 
 import { explain, postPromptly } from "./api.js";
 import { byId, html, setText } from "./dom.js";
@@ -32,7 +32,7 @@ export async function attempt(work, failed, done) {
   return true;
 }
 
-// A command is never sent again later, when it could answer an alarm that nobody has seen.
+// A failed command is never retried: later on, it could answer an alarm that nobody has seen.
 export const command = (name) => attempt(() => postPromptly(name), "That did not work.");
 
 // A button that takes no second press while its work goes on. `busy` is its label meanwhile.
@@ -52,7 +52,7 @@ export function action(label, work, { busy = label, ...attributes } = {}) {
   return button;
 }
 
-// A button that asks again in place. A dialog would cover the alarm, and `confirm` stops the page.
+// A button that needs a second press to confirm. A dialog would cover the alarm, and `confirm` stops the page.
 export function guardedAction(label, question, work, attributes = {}) {
   const button = html("button", { type: "button", ...attributes }, label);
   let askedAt = -Infinity;

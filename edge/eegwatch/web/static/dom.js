@@ -1,6 +1,6 @@
 // Building the page. Text from the monitor only ever becomes text nodes, never markup.
 
-// After a press, a button that has turned into its opposite waits this long for another.
+// A toggle button ignores presses for this long after one, so that a double tap does not undo it.
 const TOGGLE_REST_MS = 2000;
 
 export const byId = (id) => document.getElementById(id);
@@ -55,7 +55,7 @@ export function setChildren(node, children) {
 
 const restingUntil = {};
 
-// Not `disabled`, which would take the keyboard's focus off the button.
+// Uses aria-disabled, as `disabled` would take the keyboard's focus off the button.
 export function enable(id, enabled) {
   const resting = performance.now() < (restingUntil[id] ?? 0);
   byId(id).setAttribute("aria-disabled", !enabled || resting);

@@ -1,6 +1,6 @@
 // Follows the monitor's state, and decides when it has been lost.
 //
-// There is one rule. A state is good until LIMIT_MS after the monitor's loop made it. A closed
+// A state is valid until LIMIT_MS after the monitor's loop made it. A closed
 // port, a silent network and a stuck loop all end the same way: no newer state comes in time.
 
 import { getPromptly, Refused, sleep } from "./api.js";
@@ -11,7 +11,7 @@ const LIMIT_MS = 4000;
 const RETRY_MS = 500;
 const WAIT_SECONDS = 0.25;
 
-// `report` gets {state, lost, secondsLeft}. `state` is the last one heard, or null. `lost` is
+// Polls the state. `report` gets {state, lost, secondsLeft}. `state` is the last one heard, or null. `lost` is
 // null, "unreachable", "stuck" or "refused". `secondsLeft` is how long the state stays good.
 export function follow(report) {
   let state = null;

@@ -64,13 +64,13 @@ function show(link) {
   }
 }
 
-// In standby no alarm says that the signal has stopped, but its time then stands still.
+// In standby no alarm is raised when the signal stops, so this watches whether `t` stands still.
 function silent({ t, standby }) {
   if (t !== moved.t) moved = { t, at: performance.now() };
   return standby && performance.now() - moved.at > SILENCE_MS;
 }
 
-// The panels are fetched only while someone can see them. A failure is the link's to report.
+// The panels are fetched only while someone can see them. link.js reports a lost monitor.
 async function keepFresh(refresh, ms) {
   for (;;) {
     const wanted = fresh && fresh.state !== "not_set_up" && !document.hidden && isOnFirstView();

@@ -23,7 +23,7 @@ export const curve = (colourName, more = {}) => ({
   ...more,
 });
 
-// A chart that fills `box` and follows its size. The last one made there gives way to it.
+// Makes a chart that fills `box` and follows its size. It replaces any earlier chart in that box.
 export function chart(box, options, data) {
   box.forget?.();
   const size = () => ({ width: box.clientWidth, height: box.clientHeight });
@@ -54,7 +54,7 @@ export function lanes(names, colours = []) {
   };
 }
 
-// Drawing in a hook, in a chart's own units. Heights are shares of the chart, from its top.
+// Returns helpers for a uPlot draw hook. x is in the chart's units, and heights run from 0 at the top to 1.
 export function painter(plot) {
   const { ctx, bbox } = plot;
   const ratio = uPlot.pxRatio;
@@ -97,7 +97,7 @@ export function painter(plot) {
   return { band, text, share, alarmLevel, scaleBar };
 }
 
-// [x, value] pairs as uPlot's columns, with a break wherever more than `longestStep` is missing.
+// Turns [x, value] pairs into uPlot's columns, with a break wherever more than `longestStep` is missing.
 export function withBreaks(points, longestStep) {
   const [xs, values] = [[], []];
   for (const [x, value] of [...points].sort((one, other) => one[0] - other[0])) {
@@ -111,6 +111,6 @@ export function withBreaks(points, longestStep) {
   return [xs, values];
 }
 
-// The x value under a pointer.
+// Returns the x value under a pointer.
 export const valueAt = (plot, { clientX }) =>
   plot.posToVal(clientX - plot.over.getBoundingClientRect().left, "x");

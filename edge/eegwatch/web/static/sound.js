@@ -29,7 +29,7 @@ export function setUpSound() {
 
 export const canSound = () => audio.state === "running";
 
-// Repeat a rhythm until told otherwise; null is silence.
+// Repeats a rhythm until told otherwise; null is silence.
 export function sound(rhythm) {
   document.body.toggleAttribute("data-sounding", rhythm !== null);
   if (String(rhythm) === String(playing?.rhythm ?? null)) return;
@@ -38,11 +38,11 @@ export function sound(rhythm) {
   playing?.source.start();
 }
 
-// Book a sound for `seconds` from now, in place of the last booking; null books none. It starts
+// Schedules a sound `seconds` from now, in place of the last one; null schedules none. It starts
 // even if the page's scripts have hung or been paused by then.
 export function soundUnlessRenewed(rhythm, seconds) {
   fallback?.stop();
-  // A clock that stands still would never clear the cancelled bookings away.
+  // While audio is suspended, cancelled sources would pile up, so none is scheduled.
   fallback = rhythm && canSound() ? burst(rhythm, true) : null;
   fallback?.start(audio.currentTime + seconds);
 }

@@ -13,7 +13,7 @@ export function electrodesPanel({ channels, advised, sites }, save, isFirstStart
   const inputs = Array.from({ length: INPUTS }, (_, input) => select(options, worn[input] ?? ""));
   const head = html("div", { class: "electrodes" });
 
-  // An electrode after an empty input must name its own.
+  // An electrode that follows an unused input needs its input's number, as in T3=5.
   const chosen = () =>
     inputs.flatMap(({ value }, input) => {
       if (!value) return [];

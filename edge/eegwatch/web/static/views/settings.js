@@ -1,4 +1,4 @@
-// Settings, and the first start, which is the same view with the board last.
+// The settings. The first start shows the same panels in another order, with the board last.
 
 import { get, PATIENT_MS, post } from "../api.js";
 import { action, attempt, guardedAction } from "../commands.js";
