@@ -273,13 +273,14 @@ class Night(RuleBasedStateMachine):
         self.require(4, alarm.active, "an alarm appeared with no seizure")
         last = account.seizures[-1] if account.seizures else None
         goes_on = alarm.seconds > self.room.status.t - alarm.t  # the same one, after a pause
+        pause = now - last.ended if last and last.ended is not None else 0
         if last and goes_on:
-            self.require(4, not account.is_whole or now - last.ended < 60 + SLACK, "two became one")
+            self.require(4, not account.is_whole or pause < 60 + SLACK, "two became one")
             last.keys.append(alarm.key)
             last.ended = None
             return
         if last and account.is_whole and not self.is_false(last):
-            self.require(4, now - (last.ended or now) > 60 - SLACK, "its clock began afresh")
+            self.require(4, pause > 60 - SLACK, "its clock began afresh")
         account.seizures.append(Seizure(now - alarm.seconds, [alarm.key]))
         # The step blurs each end by some seconds, so the count is known only between two bounds.
         fewest, most = (
