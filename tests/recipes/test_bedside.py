@@ -27,13 +27,13 @@ from tests.support import ROOT
 def test_the_gradients_are_the_slopes_of_the_loss():
     random = np.random.default_rng(0)
     layers = [layer.astype(float) + 0.1 for layer in network.new_layers([3, 5, 4], random)]
-    rows, pull = random.normal(size=(7, 3)), random.normal(size=7)
-    slopes = network.gradients(layers, network.forward(layers, rows), pull)
+    rows, loss_gradient = random.normal(size=(7, 3)), random.normal(size=7)
+    slopes = network.gradients(layers, network.forward(layers, rows), loss_gradient)
     for layer, slope in zip(layers, slopes, strict=True):
         for at in np.ndindex(layer.shape):
-            before = network.forward(layers, rows)[-1][:, 0] @ pull
+            before = network.forward(layers, rows)[-1][:, 0] @ loss_gradient
             layer[at] += 1e-7
-            after = network.forward(layers, rows)[-1][:, 0] @ pull
+            after = network.forward(layers, rows)[-1][:, 0] @ loss_gradient
             assert slope[at] == pytest.approx((after - before) / 1e-7, abs=1e-4)
 
 

@@ -1,4 +1,4 @@
-"""What a channel's label says: which electrode it is, and whether it is EEG at all."""
+"""Parses a channel's label: which electrode it is, and whether it is EEG at all."""
 
 import re
 from collections.abc import Sequence

@@ -43,9 +43,7 @@ def stream_microvolts(
                 filters.pop(number, None)
                 continue
             skip = 0
-            if (
-                number not in filters
-            ):  # a filter starts at its first sample: skip lost ones
+            if number not in filters:  # a filter starts at its first sample: skip lost ones
                 filters[number] = FilterBank(len(block.counts), band, notches)
                 skip = int(block.lost.argmin())
             filtered = to_microvolts(filters[number].process(block.counts[:, skip:].copy()))

@@ -1,4 +1,4 @@
-"""Which channels to watch, when a file or a board offers more than are wanted."""
+"""Chooses which channels to watch, when a file or a board offers more than eight."""
 
 import re
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from eegwatch.events import Profile
 from eegwatch.samples import MAX_CHANNELS
 from eegwatch.sources.wires import needs_choosing, spread
 
-#: What the seizure detector's figures were measured on.
+#: The montages on which the seizure detector's figures were measured.
 BEDSIDE_MONTAGES = (
     ("F7", "F8", "T7", "T8", "C3", "C4"),
     ("F7-T7", "F8-T8", "T7-P7", "T8-P8", "C3-P3", "C4-P4"),
@@ -59,7 +59,7 @@ def spare_forehead(
 ) -> str | None:
     """Return a forehead channel for a driver's blink reference, if none is among the chosen.
 
-    As a reference it needs no baseline, so one that was stored without it still serves.
+    A reference needs no baseline, so a baseline that was stored without it still serves.
     """
     if profile is not Profile.DRIVER or any(electrode(name) in _FOREHEAD for name in chosen):
         return None
