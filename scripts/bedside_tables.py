@@ -47,7 +47,7 @@ COLUMNS: dict[str, Column] = {
     "Found": lambda replays: found(SeizureCounts(replays)),
     "Mean over people": _mean_share,
     "Median delay": _delay,
-    "Pieces after seizures with an alarm": lambda r: with_an_alarm(of(r, AFTER, "chbmit_after")),
+    "After seizures": lambda r: with_an_alarm(of(r, AFTER, "chbmit_after")),
     "False alarms": lambda replays: in_hours(of(replays, *WIDE)),
 }
 

@@ -55,7 +55,7 @@ def write_all(models: Models, replays: Sequence[Replay], jobs: int) -> None:
     six = {"F7 F8 T3 T4 C3 C4": usual}
     copied = {"One of those six, copied to all": models.replay(alike, jobs)}
     write("montage", six | _montages(models, jobs) | copied)
-    write("board", {"As recorded": usual} | _on_boards(models, _BOARDS, (*WORN, AFTER), jobs))
+    write("board", _on_boards(models, _BOARDS, (*WORN, AFTER), jobs))
     write("personal", personal(models, replays, jobs))
 
 

@@ -23,8 +23,11 @@ def model_rows(
     own[..., count:-1] = background * trust[..., None]
     own[..., -1] = trust
     voters = usable[..., :channels, None]
-    total = own[..., :channels, :].sum(axis=-2, keepdims=True, where=voters)
-    head[..., :channels, :] = total / np.maximum(voters.sum(axis=-2, keepdims=True), 1)
+    if np.count_nonzero(voters) == voters.size:  # the usual case, which needs no masking
+        head[..., :channels, :] = own[..., :channels, :].sum(axis=-2, keepdims=True) / channels
+    else:
+        total = own[..., :channels, :].sum(axis=-2, keepdims=True, where=voters)
+        head[..., :channels, :] = total / np.maximum(voters.sum(axis=-2, keepdims=True), 1)
     head[..., channels:, :] = own[..., channels:, :]
     rows[..., channels:, -1] = 1
     return rows
