@@ -50,9 +50,9 @@ def test_nothing_is_overwritten_by_a_failure(tmp_path, drive):
     assert (out.read_text(), drive.read_bytes()) == ("the old one", before)
 
 
-def test_a_run_that_ends_during_calibration_says_that_nothing_was_watched(drive):
-    assert "Nothing was watched" in eegwatch("run", drive, "--profile", "driver", "--json").stderr
-    assert "Nothing was watched" not in eegwatch("run", drive, "--json").stderr
+def test_a_run_that_ends_during_calibration_says_so(drive):
+    assert "never scored" in eegwatch("run", drive, "--profile", "driver", "--json").stderr
+    assert "never scored" not in eegwatch("run", drive, "--json").stderr
 
 
 @pytest.mark.parametrize(

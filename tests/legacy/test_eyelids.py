@@ -34,7 +34,7 @@ def onsets_in(counts):
     for begin in range(0, len(counts) - TICK + 1, TICK):
         was_active = eyelids.active
         eyelids.update(counts[begin : begin + TICK], good=True)
-        found += [(begin + TICK) / RATE] * (eyelids.active and not was_active)
+        found += [(begin + TICK) / RATE] if eyelids.active and not was_active else []
     return found
 
 

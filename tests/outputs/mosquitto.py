@@ -77,7 +77,9 @@ class Subscriber:
 
         self.messages = []
         ready = threading.Event()
-        client = Client(CallbackAPIVersion.VERSION2, "ward" * lasting, clean_session=not lasting)
+        client = Client(
+            CallbackAPIVersion.VERSION2, ("ward" if lasting else ""), clean_session=not lasting
+        )
         client.on_connect = lambda *_: client.subscribe(topics, qos=1)
         client.on_subscribe = lambda *_: ready.set()
         client.on_message = lambda _, __, message: self.messages.append(message)

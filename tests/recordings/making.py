@@ -49,7 +49,7 @@ def restamp(path, onsets):
 def write_table(path, columns, heading=None, delimiter=","):
     rows = [delimiter.join(map(str, row)) for row in zip(*columns, strict=True)]
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text("".join(f"{row}\n" for row in [heading] * bool(heading) + rows))
+    path.write_text("".join(f"{row}\n" for row in ([heading] if heading else []) + rows))
     return path
 
 

@@ -39,7 +39,7 @@ class ScriptedCore:
         events = []
         for tick in range(block.start // TICK + 1, block.stop // TICK + 1):
             t = tick / 2
-            events += [PhaseEvent(t, Phase.WATCHING)] * (tick == 1)
+            events += [PhaseEvent(t, Phase.WATCHING)] if tick == 1 else []
             high = any(kind == "high" and begin <= t < end for kind, begin, end in self._spans)
             events.append(ScoreEvent(t, AlarmKind.SEIZURE, 0.9 if high else 0.25))
             for kind, begin, end in self._spans:

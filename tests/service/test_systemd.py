@@ -15,10 +15,10 @@ def systemd(request, tmp_path_factory, monkeypatch):
     """A function that returns what has been sent to the notification socket."""
     path = str(tmp_path_factory.mktemp("n") / "s")
     abstract = request.param == "abstract"
-    monkeypatch.setenv("NOTIFY_SOCKET", "@" * abstract + path)
+    monkeypatch.setenv("NOTIFY_SOCKET", ("@" if abstract else "") + path)
     monkeypatch.setenv("WATCHDOG_USEC", "1")
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as listener:
-        listener.bind("\0" * abstract + path)
+        listener.bind(("\0" if abstract else "") + path)
         listener.settimeout(30)
         yield lambda: list(iter(lambda: listener.recv(64), b"STOPPING=1"))
 

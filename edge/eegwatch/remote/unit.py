@@ -50,6 +50,9 @@ class _Presses:
     def test_alarm(self) -> None:
         self.waiting.append("test")
 
+    def calibrate(self) -> None:
+        """Ignore it, as a driver must be at the monitor to calibrate."""
+
     def mark(self, alarm_id: int, verdict: Verdict | None) -> None:
         """Ignore it, as only the monitor's page offers marks."""
 

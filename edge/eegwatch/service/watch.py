@@ -61,8 +61,8 @@ _HELD_UNSEEN_SECONDS = 10.0
 _TOO_FEW = "too few of the channels that were in use before the seizure are usable"
 _TOO_TIRED = "There have just been warnings. Rest first, and calibrate when wide awake."
 _NEVER_CALIBRATED = (
-    "Nothing was watched, as the run ended during calibration. Give it more good signal, or a "
-    "stored --baseline."
+    "The run ended during calibration, so the EEG was never scored for drowsiness. Give it more "
+    "good signal, or a stored --baseline."
 )
 
 
@@ -197,7 +197,7 @@ class Watch:
         self._check_data(now)
 
     def summarise(self) -> SummaryEvent:
-        if self._status.phase is Phase.CALIBRATING:
+        if self._status.phase is Phase.CALIBRATING and not self._has_baseline:
             self.notice(_NEVER_CALIBRATED)
         summary = SummaryEvent(self.t, self.samples, self._flow.lost_samples)
         self.events.append(summary)

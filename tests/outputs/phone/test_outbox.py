@@ -14,10 +14,10 @@ BLIND = replace(LOOSE, priority=Priority.HIGH)
 KINDS = (AlarmKind.LEAD_OFF, AlarmKind.POOR_SIGNAL, AlarmKind.NO_DATA, AlarmKind.SYSTEM)
 FAULTS = {
     "lasting": lambda now: [LOOSE],
-    "flapping": lambda now: [replace(LOOSE, id=now // 30)] * (now % 30 < 15),
+    "flapping": lambda now: [replace(LOOSE, id=now // 30)] if now % 30 < 15 else [],
     "changing": lambda now: [replace(LOOSE, id=now // 30, kind=KINDS[now // 30 % 4])],
     "high": lambda now: [BLIND],
-    "high and flapping": lambda now: [replace(BLIND, id=now // 300)] * (now % 300 < 200),
+    "high and flapping": lambda now: [replace(BLIND, id=now // 300)] if now % 300 < 200 else [],
 }
 
 

@@ -37,7 +37,9 @@ def test_a_high_alarm_is_repeated_and_widened_until_it_is_answered():
 
 def test_the_second_list_is_let_off_once_and_only_when_no_high_alarm_is_left():
     blind = replace(LOOSE, priority=Priority.HIGH)
-    pushes = pushed(lambda now: [SEIZURE] * (now < 200) + [blind] * (now < 150), 300)
+    pushes = pushed(
+        lambda now: ([SEIZURE] if now < 200 else []) + ([blind] if now < 150 else []), 300
+    )
     assert [now for now, push in pushes if not push.first_list] == [200]
 
 
@@ -75,7 +77,7 @@ def test_stopped_watching_is_repeated_slowly_and_only_to_the_first_list():
 
 def test_an_electrode_that_comes_and_goes_is_no_flood_and_delays_no_seizure():
     def alarms(now):
-        return [SEIZURE] * (now >= 41) + [replace(LOOSE, id=now)] * (now % 2 == 0)
+        return ([SEIZURE] if now >= 41 else []) + ([replace(LOOSE, id=now)] if now % 2 == 0 else [])
 
     assert [(now, push.kind) for now, push in pushed(alarms, 61)] == [
         (0, "lead_off"),
@@ -90,7 +92,9 @@ def test_a_low_alarm_wakes_nobody():
 
 
 def test_a_test_goes_once_to_everyone_and_says_what_it_is():
-    ((_, push),) = pushed(lambda now: [replace(SEIZURE, kind=AlarmKind.TEST)] * (now < 200), 300)
+    ((_, push),) = pushed(
+        lambda now: [replace(SEIZURE, kind=AlarmKind.TEST)] if now < 200 else [], 300
+    )
     assert (push.first_list, push.second_list, push.priority) == (True, True, Priority.HIGH)
     assert push.body == "Test alarm at 03:12:00. This is only a test."
 

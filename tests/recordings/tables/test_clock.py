@@ -168,7 +168,7 @@ def mind_monitor(tmp_path, rate):
     rows = ["TimeStamp,Delta_TP9,RAW_TP9,AUX_RIGHT,Battery,Elements"]
     for i, time in enumerate(time_of_day(INDEX / rate)):
         rows.append(f"2024-03-14 {time},0.5,{800 + EEG[i]:.2f},790.1,80.00")
-        rows += [f"2024-03-14 {time},,,,,/muse/elements/blink"] * (i % 100 == 9)
+        rows += [f"2024-03-14 {time},,,,,/muse/elements/blink"] if i % 100 == 9 else []
     (tmp_path / "a.csv").write_text("\n".join(rows) + "\n")
     return open_recording(tmp_path / "a.csv")
 

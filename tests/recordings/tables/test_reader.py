@@ -44,7 +44,7 @@ SAVED = {
     "padded": lambda text: text.replace(",", " , "),
     "trailing delimiter": lambda text: text.replace("\n", ",\n"),
     "titles": lambda text: "sep=,\nNight 12,,\nRoom,4,\n\nExported by the lab,,\n" + text,
-    "a year as a title": lambda text: "2024,,\n" * (text[0] == "C") + text,
+    "a year as a title": lambda text: ("2024,,\n" if text[0] == "C" else "") + text,
     "comments": lambda text: "# from 1 May 2024, 22:00\n" + text + "# end\n",
     "blank rows": lambda text: "\n\n" + text.replace("\n", "\n\n", 50) + ",,\n,,\n,,\n\n",
     "letter case": lambda text: text.lower(),

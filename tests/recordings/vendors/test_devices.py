@@ -53,7 +53,7 @@ def sd_rows(channels):
     return [
         f"{i % 256:02X},"
         + ",".join(f"{count % 2**24:06X}" for count in COUNTS[:channels, i])
-        + ",FF10,01F0,1F60" * (i % 10 == 0)
+        + (",FF10,01F0,1F60" if i % 10 == 0 else "")
         for i in range(1000)
     ]
 
@@ -169,9 +169,11 @@ def test_muse_player_s_other_messages_are_no_samples(tmp_path):
     eeg, lines = noise(4, 1000) + 800, []
     for i, values in enumerate(eeg.T):
         stamp = f"{1.7e9 + i / 220:.6f}"
-        lines += [f"{stamp}, /muse/elements/alpha_absolute, 0.1, 0.2, 0.3, 0.4"] * (i % 22 == 0)
+        lines += (
+            [f"{stamp}, /muse/elements/alpha_absolute, 0.1, 0.2, 0.3, 0.4"] if i % 22 == 0 else []
+        )
         lines += [f"{stamp}, /muse/eeg, {', '.join(map(str, values))}"]
-        lines += [f"{stamp}, /muse/acc, 12.1, 980.2, 30.3"] * (i % 4 == 0)
+        lines += [f"{stamp}, /muse/acc, 12.1, 980.2, 30.3"] if i % 4 == 0 else []
     (path := tmp_path / "a.csv").write_text("\n".join(lines))
     recording = open_recording(path)
     assert (recording.rate, recording.channels[0]) == (220, "TP9")
