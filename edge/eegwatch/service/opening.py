@@ -152,6 +152,11 @@ def _still_usable(as_recorded: dict[str, Any], given: dict[str, Any]) -> dict[st
     sha256, folder = usable.pop("model_sha256", None), usable.pop("folder", None)
     if sha256 and "model" not in given:
         usable["model"] = _own_model(folder, sha256, usable["model"], usable["profile"])
+    elif folder and "model" not in given:
+        warn(
+            "The release that recorded this run did not note which model it used. If that has "
+            "been updated or replaced since, the replay's events may differ."
+        )
     for name, value in list(usable.items()):
         if isinstance(value, Path) and name not in given and not value.is_file():
             del usable[name]
