@@ -98,6 +98,7 @@ function outcome(then, now, known, isChosen, isLowest) {
   return [
     seizures,
     saved > 0 ? line("good", `✓ ${counted(saved, "false alarm")} saved, ${then.false} left.`) : line("", `${counted(then.false, "false alarm")}.`),
+    isLowest && !isChosen && hint("It may also miss seizures unlike those on record. Talk to the doctor first."),
     others > 0 && hint(`And ${counted(others, "alarm")} that nobody has checked, which may be real or false.`),
   ];
 }
