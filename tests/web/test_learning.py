@@ -14,9 +14,8 @@ def test_learn_gives_a_verdict_and_changes_nothing_until_use(tmp_path, open_page
     desk.watch_with(None, desk.chosen)
     with FakeMonitor(record=tmp_path, desk=desk) as monitor:
         page = open_page(f"{monitor.url}#tuning")
-        expect(
-            page.get_by_text("Using the shipped model, at normal sensitivity.").last
-        ).to_be_visible()
+        view = page.locator("#view-other")
+        expect(view.get_by_text("Using the shipped model, at normal sensitivity.")).to_be_visible()
         press(page, "Learn")
         expect(page.get_by_text("nothing to learn from")).to_be_visible(timeout=120_000)
 
@@ -32,7 +31,7 @@ def test_learn_gives_a_verdict_and_changes_nothing_until_use(tmp_path, open_page
         press(page, "Use this model")
         expect(page.get_by_text("This is the model chosen.")).to_be_visible()
         desk.watch_with(None, desk.chosen)  # as the next run does
-        expect(page.get_by_text("Using your personal model").last).to_be_visible()
+        expect(view.get_by_text("Using your personal model")).to_be_visible()
         press(page, "Undo")
         expect(page.get_by_role("button", name="Use this model")).to_be_visible()
         assert desk.chosen.model is None
@@ -40,3 +39,6 @@ def test_learn_gives_a_verdict_and_changes_nothing_until_use(tmp_path, open_page
         press(page, "Use high")
         expect(page.locator("[data-level=high]")).to_contain_text("Chosen")
         assert desk.chosen.sensitivity == {"seizure": "high"}
+        page.get_by_role("link", name="Doctor").click()  # every other view names them too
+        expect(page.locator("#in-use-again")).to_be_visible()
+        expect(page.locator("#in-use-again")).to_contain_text("Using your personal model")

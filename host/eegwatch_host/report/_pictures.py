@@ -23,7 +23,7 @@ MAX_EXCERPTS = 60
 #: So many of the newest events for the wearer always come first: they are why a report is made.
 _NEWEST = 3
 _MOST_TECHNICAL = 5
-_SPECTROGRAM_PIECES = 3000  # for all charts together
+_SPECTROGRAM_PIECES = 2400  # for all charts together
 _DPI = 140
 
 
@@ -57,7 +57,11 @@ def make_pictures(history: History) -> Pictures:
     if not timeline.stretches:
         return Pictures([], [], 0)
     parts = timeline.split()
-    charts = [_chart(part, _SPECTROGRAM_PIECES // len(parts)) for part in parts]
+    gc.freeze()  # so that the collection before each chart skips the history and the libraries
+    try:
+        charts = [_chart(part, _SPECTROGRAM_PIECES // len(parts)) for part in parts]
+    finally:
+        gc.unfreeze()
     room = BUDGET_BYTES - sum(len(chart.image) for chart in charts)
     wanted, excerpts = _wanted(history), []
     for one in wanted[:MAX_EXCERPTS]:
