@@ -3,7 +3,6 @@
 import os
 import sys
 import warnings
-from importlib.metadata import entry_points
 from typing import NoReturn
 
 import click
@@ -29,9 +28,17 @@ class LazyCommands(click.Group):
     """Imports a sub-command only when it is asked for."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
+        from importlib.metadata import entry_points
+
         return sorted(entry_points(group="eegwatch.commands").names)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name == "run":  # looking it up would cost the monitor 3 MB for as long as it runs
+            from eegwatch.cli.run import run
+
+            return run
+        from importlib.metadata import entry_points
+
         for entry in entry_points(group="eegwatch.commands", name=cmd_name):
             command: click.Command = entry.load()
             return command

@@ -1,7 +1,7 @@
 """Loads a model, checks it, and runs it."""
 
 import json
-from importlib import resources
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -134,4 +134,5 @@ def read_model(path: Path | str) -> bytes:
 
 
 def shipped_model(profile: Profile) -> Path:
-    return Path(str(resources.files("eegwatch_models") / f"{profile}.onnx"))
+    # `importlib.resources` would cost the monitor a megabyte, and a model must be a plain file.
+    return Path(import_module("eegwatch_models").__path__[0], f"{profile}.onnx")
