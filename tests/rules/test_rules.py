@@ -65,3 +65,8 @@ def test_a_fault_that_is_put_back_breaks_its_rule(monkeypatch, name):
 def test_a_false_mark_counts_after_a_restart_on_a_full_disk():
     false = ("seizure_from_start_to_end", Verdict.FALSE)
     play(Night(), [false, ("surroundings", "full"), RESTART, WHOLE, SEIZURE])
+
+
+def test_hours_of_replies_that_never_end_neither_stop_the_pushes_nor_use_them_up():
+    hours = [("flapping_electrode",)] * 100
+    play(Night(), [("surroundings", Trouble.NO_ANSWER), SEIZURE, *hours])

@@ -13,7 +13,10 @@ NIGHT = datetime(2026, 3, 1, 3, 12)
 
 
 class Ntfy:
-    """It takes 250 messages in any 24 hours, which is stricter than ntfy.sh's calendar day."""
+    """It takes 250 messages in any 24 hours, which is stricter than ntfy.sh's calendar day.
+
+    A message whose reply never ends has been delivered all the same, and counts towards those.
+    """
 
     def __init__(self):
         self.trouble = None
@@ -26,6 +29,8 @@ class Ntfy:
         self.requests.append((now, push))
         is_full = len(self.accepted) >= DAILY_LIMIT and self.accepted[-DAILY_LIMIT][0] > now - 86400
         self.ran_out |= is_full
+        if self.trouble is Trouble.NO_ANSWER and not is_full:
+            self.accepted.append((now, address, push))
         if trouble := self.trouble or (is_full and Trouble.LIMIT):
             self.refused.append((now, push))
             self.troubled_at = now

@@ -32,7 +32,7 @@ def test_a_high_alarm_is_repeated_and_widened_until_it_is_answered():
         "Seizure. Alarm at 03:12:00, for 1 min 30 s so far. The EEG looks like a seizure. "
         "Nobody has answered for 1 min 30 s."
     )
-    assert (pushes[-1][1].title, pushes[-1][1].priority) == ("No longer calling", Priority.LOW)
+    assert (pushes[-1][1].title, pushes[-1][1].priority) == ("The alarm has stopped", Priority.LOW)
 
 
 def test_the_second_list_is_let_off_once_and_only_when_no_high_alarm_is_left():

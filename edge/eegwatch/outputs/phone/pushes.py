@@ -95,7 +95,7 @@ class PushSchedule:
         if kind is None:
             return []
         body = f"At {wall:%H:%M:%S} someone answered the alarm, or it ended."
-        return [Push(kind, Priority.LOW, "No longer calling", body, False, True)]
+        return [Push(kind, Priority.LOW, "The alarm has stopped", body, False, True)]
 
     def _claim_turn(self, alarm: Alarm, call: _Call, everyone: bool, now: float) -> bool:
         is_test, is_high = alarm.kind is AlarmKind.TEST, alarm.priority is Priority.HIGH
