@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from eegwatch.events import Phase, PhaseEvent, Profile
+from eegwatch.model import shipped_model
 from eegwatch.samples import RATE, Montage
 from tests.service.processes import command_line, scripted
 from tests.storage.folders import noise, record
@@ -17,9 +19,11 @@ from tests.support import eegwatch, json_lines, wait_until
 @pytest.fixture
 def folder(tmp_path):
     """Two runs, of 2 and 30 seconds."""
+    model = shipped_model(Profile.BEDSIDE).read_bytes()
     for seconds in (2, 30):
         block = noise(seconds * RATE, 2)
-        record(tmp_path / "nights", block, montage=Montage(("C3", "T3")))
+        events = [PhaseEvent(0.0, Phase.WATCHING)]
+        record(tmp_path / "nights", block, events, Montage(("C3", "T3")), model=model)
     return tmp_path / "nights"
 
 

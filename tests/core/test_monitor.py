@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from eegwatch.core import GapCondition, Monitor, MonitorSettings
-from eegwatch.events import AlarmKind, ConvulsionEvent, Profile, Sensitivity
+from eegwatch.core.signal.coverage import GapCondition
+from eegwatch.events import AlarmKind, ConditionEvent, ConvulsionEvent, Profile, Sensitivity
 from eegwatch.samples import FULL_SCALE, RATE, Montage, SampleBlock
 from tests.core.signals import block_of, conditions, during, onsets, scores, simulated, watch
 
@@ -73,8 +73,7 @@ def test_a_convulsion_is_found_across_a_restart_in_its_first_seconds(recalls):
     shaking = np.random.default_rng(0).normal(0, 20_000, (6, 25 * RATE))
     before, after = Monitor(Montage()), Monitor(Montage())
     before.process(block_of(np.hstack([simulated(20), shaking[:, during(0, 5)]])))
-    memory = before.memory(with_contact=False)
-    assert "contact" not in memory
+    memory = before.memory()
     after.recall(memory if recalls else {"channels": memory["channels"]})
     found = [e for e in after.process(block_of(shaking)) if isinstance(e, ConvulsionEvent)]
     assert [event.channels for event in found] == ([Montage().channels] if recalls else [])
@@ -102,3 +101,19 @@ def test_the_view_is_the_last_four_seconds():
     monitor.process(block_of(simulated(6, montage=WITH_EOG)).cut(0, 1400))
     view = monitor.view()
     assert (view.stop, view.filtered.shape, view.cleaned.shape) == (1375, (6, 1000), (6, 1000))
+
+
+def test_a_renamed_or_moved_channel_keeps_what_was_learnt_of_it():
+    before, after = Monitor(Montage(("C3", "C4", "T4"))), Monitor(Montage(("C4", "C3", "T6")))
+    before.process(block_of(simulated(20)[:3] * [[1], [2], [3]]))
+    after.recall(before.memory())
+    c3, c4, t4 = before.memory()["contact"]["levels"]
+    assert 0 < c3 < c4 < t4
+    assert after.memory()["contact"]["levels"] == [c4, c3, t4]
+    assert after.memory()["good_eeg"] == ["C4", "C3", "T6"]
+
+
+def test_a_gaps_condition_equals_the_plain_event():
+    fields = (7.0, AlarmKind.POOR_SIGNAL, True, "why")
+    assert {GapCondition(*fields)} == {ConditionEvent(*fields)}
+    assert ConditionEvent(*fields) == GapCondition(*fields) != ConditionEvent(8.0, *fields[1:])

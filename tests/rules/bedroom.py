@@ -84,10 +84,16 @@ class Core:
         elif age == 14 and self.signal == CONVULSION and self._after_eeg:
             yield ConvulsionEvent(t, 14, ("C3",))
 
-    def memory(self, with_contact=True):
+    @property
+    def follows_good_eeg(self):
         age = self._t - self._since
-        is_recent = age >= 10 if self._current in EEG else self._after_eeg and age < 14
-        return {"good_eeg": ["C3"] if is_recent else []}
+        return age >= 10 if self._current in EEG else self._after_eeg and age < 14
+
+    def forget_good_eeg(self):
+        self._after_eeg = False
+
+    def memory(self):
+        return {"good_eeg": ["C3"] if self.follows_good_eeg else []}
 
     def recall(self, memory):
         self._after_eeg = bool(memory.get("good_eeg"))

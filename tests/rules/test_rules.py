@@ -70,3 +70,16 @@ def test_a_false_mark_counts_after_a_restart_on_a_full_disk():
 def test_hours_of_replies_that_never_end_neither_stop_the_pushes_nor_use_them_up():
     hours = [("flapping_electrode",)] * 100
     play(Night(), [("surroundings", Trouble.NO_ANSWER), SEIZURE, *hours])
+
+
+def test_an_answered_convulsion_stays_quiet_after_a_restart():
+    night, convulsion = Night(), ("lose_sight", "convulsion", False)
+    play(night, [("quiet_eeg", 16), convulsion, ANSWER, RESTART, convulsion])
+    assert len(night.room.status.alarms) == 2
+    assert night.room.status.sounding is None
+
+
+def test_good_eeg_before_a_restart_counts_only_if_the_signal_is_back_soon():
+    night, away = Night(), ("lose_sight", "unplugged", True)
+    play(night, [("quiet_eeg", 16), RESTART, away, ("lose_sight", "convulsion", False)])
+    assert [alarm.kind for alarm in night.room.status.alarms] == ["poor_signal"]

@@ -30,7 +30,7 @@ def run_scripted(spans, arguments, stdout):
 
 
 class ScriptedCore:
-    model = Stub(recipe=Stub(alarm=Stub(profile=Profile.BEDSIDE)), serialised=b"scripted")
+    model = Stub(recipe=Stub(alarm=Stub(profile=Profile.BEDSIDE)))
 
     def __init__(self, spans):
         self._spans = spans

@@ -21,16 +21,16 @@ def noise(samples, inputs=3, flaws=0.0, seed=0):
     )
 
 
-def recorder(folder, montage=MONTAGE, megabytes=8000):
+def recorder(folder, montage=MONTAGE, megabytes=8000, model=None):
     about = {"model": None, "baseline": None, "sensitivity": {}}
-    output = Recorder(folder, megabytes, montage, Profile.BEDSIDE, about)
+    output = Recorder(folder, megabytes, montage, Profile.BEDSIDE, about, model)
     output.open(Asked())
     return output
 
 
-def record(folder, block=None, events=(), montage=MONTAGE, step=RATE):
+def record(folder, block=None, events=(), montage=MONTAGE, step=RATE, model=None):
     """One whole run."""
-    output = recorder(folder, montage)
+    output = recorder(folder, montage, model=model)
     output.deliver(Update(CALM, tuple(events)))
     for begin in range(0, block.length if block else 0, step):
         output.deliver(Update(CALM, block=block.cut(begin, begin + step)))

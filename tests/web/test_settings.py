@@ -179,3 +179,16 @@ def test_only_the_service_shuts_down_and_never_during_an_alarm(monitor, tmp_path
     monitor.show(alarms=())
     assert post(monitor.port, "power-off").status == 202
     assert (tmp_path / "asked").read_text().startswith("poweroff")
+
+
+def test_a_time_zone_that_has_gone_costs_no_other_setting(tmp_path, monkeypatch):
+    desk = SettingsDesk(base(tmp_path))
+    desk.change({"time_zone": "Asia/Tokyo", "wearer": "Sam"})
+    backup = desk.back_up()
+    monkeypatch.setattr("eegwatch.service.time_zone._ZONES", tmp_path)
+    with pytest.warns(EegwatchWarning, match="Asia/Tokyo is not known"):
+        chosen = SettingsDesk(base(tmp_path)).chosen
+    assert (chosen.wearer, chosen.time_zone) == ("Sam", None)
+    other = SettingsDesk({"record": tmp_path / "other"})
+    assert other.restore(backup, lambda: None)[0].startswith("Choose the time zone")
+    assert other.chosen.wearer == "Sam"

@@ -222,11 +222,14 @@ class AlarmBoard:
 
     def checkpoint(self) -> Checkpoint:
         """Return all that the next run needs to `carry_on`."""
+        faults = self._open.save_answered_faults()
+        if self._seizures.is_running:  # the next run raises them as high, even if they are not now
+            faults = tuple(replace(fault, priority=Priority.HIGH) for fault in faults)
         return Checkpoint(
             alarms=self._open.save_seizures(),
             seizures=self._seizures.episodes.save(self._clock.seconds),
             warnings=self._warnings.save(),
-            faults=self._open.save_answered_faults(),
+            faults=faults,
             told_to_rest=self._warnings.told_to_rest,
             muted_for=0.0 if self.muted_until is None else self.muted_until - self._clock.now,
             standby_for=self._standby.seconds_left,

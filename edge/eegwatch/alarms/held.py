@@ -3,6 +3,11 @@
 from collections.abc import Set
 from dataclasses import dataclass
 
+from eegwatch.core.scoring import score_of
+from eegwatch.core.seizure.evidence import Trigger
+
+#: Quiet means what it does to the detector: well under the threshold, and not merely under it.
+_QUIET_SCORE = score_of(Trigger.QUIET_MARGIN)
 #: Seconds of low scores that end it: the detector's own wait, and the time it needs to rise.
 QUIET_SECONDS = 30.0
 #: A longer time between two scores is a gap, and counts as no more quiet than this.
@@ -35,7 +40,7 @@ class HeldSeizures:
     def add_score(self, t: float, score: float, usable: Set[str]) -> list[str]:
         """Take in a seizure score. Drop the seizures that it ends, and return their origins."""
         for held in self._held.values():
-            if score > 0.5:
+            if score > _QUIET_SCORE:
                 held.quiet = 0.0
             elif held.is_seen(usable):
                 held.quiet += min(t - held.scored_at, _LONGEST_HOP)

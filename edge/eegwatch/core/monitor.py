@@ -87,23 +87,36 @@ class Monitor:
         """Whether a gap reaches into the unfinished tick, so a `GapCondition` may yet come."""
         return self._stream.gap_is_pending
 
-    def memory(self, with_contact: bool = True) -> dict[str, Any]:
+    @property
+    def follows_good_eeg(self) -> bool:
+        """Whether good EEG was so recent that violent signal would be taken for a convulsion."""
+        return bool(self._coverage.convulsion.recent_good_eeg)
+
+    def forget_good_eeg(self) -> None:
+        """Note that the good EEG which it recalled is now too long ago."""
+        self._coverage.convulsion.forget_good_eeg()
+
+    def memory(self) -> dict[str, Any]:
         """Return what it has learnt of the wearer, as JSON values, for `recall` after a restart."""
-        memory: dict[str, Any] = {
+        return {
             "channels": list(self._montage.channels),
             "good_eeg": list(self._coverage.convulsion.recent_good_eeg),
+            "contact": self._stream.contact.memory(),
         }
-        if with_contact:
-            memory["contact"] = self._stream.contact.memory()
-        return memory
 
     def recall(self, memory: Mapping[str, Any]) -> None:
-        """Take over an earlier monitor's `memory`, before the first block."""
-        if memory["channels"] != list(self._montage.channels):
-            return
-        self._coverage.convulsion.resume_after(memory.get("good_eeg", ()))
+        """Take over an earlier monitor's `memory`, before the first block.
+
+        A channel with a new name is taken to be the one that was in its place, renamed.
+        """
+        names, before = self._montage.channels, list(memory["channels"])
+        rows = [before.index(name) if name in before else row for row, name in enumerate(names)]
+        good = {before.index(name) for name in memory.get("good_eeg", ())}
+        self._coverage.convulsion.resume_after(
+            [name for name, row in zip(names, rows, strict=True) if row in good]
+        )
         if "contact" in memory:
-            self._stream.contact.recall(memory["contact"])
+            self._stream.contact.recall(memory["contact"], rows)
 
     @property
     def can_calibrate(self) -> bool:

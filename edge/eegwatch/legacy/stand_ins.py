@@ -31,7 +31,9 @@ def full_monitor(monitor: "Monitor") -> "Monitor":
         "gap_is_pending": False,
         "calibration_progress": None,
         "background": None,
-        "memory": lambda with_contact=True: {},
+        "follows_good_eeg": False,
+        "forget_good_eeg": _do_nothing,
+        "memory": dict,
         "recall": _do_nothing,
     }
     completed: Monitor = _completed(monitor, defaults)

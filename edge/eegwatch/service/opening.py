@@ -154,8 +154,8 @@ def _still_usable(as_recorded: dict[str, Any], given: dict[str, Any]) -> dict[st
         usable["model"] = _own_model(folder, sha256, usable["model"], usable["profile"])
     elif folder and "model" not in given:
         warn(
-            "The release that recorded this run did not note which model it used. If that has "
-            "been updated or replaced since, the replay's events may differ."
+            "This run did not note which model it used. If that has been updated or replaced "
+            "since, the replay's events may differ."
         )
     for name, value in list(usable.items()):
         if isinstance(value, Path) and name not in given and not value.is_file():

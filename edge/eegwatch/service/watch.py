@@ -10,6 +10,7 @@ from eegwatch.alarms.held import HeldSeizures
 from eegwatch.alarms.status import BLINDING, Memory, Status
 from eegwatch.core import Monitor
 from eegwatch.core.baseline.stored import Baseline
+from eegwatch.core.signal.convulsion import LATEST_SECONDS
 from eegwatch.core.signal.coverage import GapCondition
 from eegwatch.events import (
     AlarmKind,
@@ -77,7 +78,7 @@ class Watch:
         self._monitor = full_monitor(monitor)
         self._flow = DataFlow(source, settings, now)
         self._blocks: list[SampleBlock] = []
-        self._updated_at = now
+        self._started_at = self._updated_at = now
         montage, profile = source.montage, profile_of(monitor.model)
         quality = dict.fromkeys(montage.inputs, Quality.GOOD)
         self._status = Status(0.0, profile, montage, quality=quality)
@@ -93,6 +94,7 @@ class Watch:
         self._held = HeldSeizures()
         self._seizure_channels = frozenset[str]()  # those that were usable when it began
         self._memory: Memory | None = None
+        self._followed_eeg = False  # when that was taken
 
     @property
     def t(self) -> float:
@@ -165,6 +167,8 @@ class Watch:
 
     def step(self, block: SampleBlock | None, now: float) -> None:
         """Take in a block, or only the passing of time."""
+        if not self.samples and now - self._started_at > LATEST_SECONDS:
+            self._monitor.forget_good_eeg()  # the core's own time stands still until samples come
         if block is not None:
             self._blocks.append(block)
             self.samples = block.stop
@@ -238,24 +242,19 @@ class Watch:
 
     def _remember(self, events: Sequence[Event], now: float) -> Memory:
         """Return what the next run needs. It is renewed seldom, as each new one is written."""
-        alarms, memory = self.board.alarms, self._memory
-        core = {} if self.halted else self._monitor.memory(with_contact=False)
+        memory, follows_eeg = self._memory, self._monitor.follows_good_eeg
         has_news = any(not isinstance(e, ScoreEvent | ClassEvent | QualityEvent) for e in events)
-        if memory is not None and not has_news:
-            patience = _MEMORY_SECONDS if alarms else _IDLE_MEMORY_SECONDS
-            is_same = bool(core.get("good_eeg")) == bool(memory.core.get("good_eeg"))
-            if is_same and now - memory.taken_at < patience:
+        if memory and not has_news and follows_eeg == self._followed_eeg:
+            patience = _MEMORY_SECONDS if self.board.alarms else _IDLE_MEMORY_SECONDS
+            if now - memory.taken_at < patience:
                 return memory
         channels = tuple(sorted(self._seizure_channels))
         checkpoint = replace(self.board.checkpoint(), seizure_channels=channels)
-        # A new run measures the wearer's contact levels afresh, unless it would then take them
-        # from a seizure or from electrodes that are off.
-        is_unusual = self.board.in_standby or any(
-            alarm.active and alarm.kind in (AlarmKind.SEIZURE, *BLINDING) for alarm in alarms
-        )
-        if is_unusual and not self.halted:
+        if not self.halted:
             core = self._monitor.memory()
-        self._memory = Memory(now, checkpoint, core)
+        else:  # a core that has crashed is not asked again, and has seen no EEG since
+            core = {**memory.core, "good_eeg": []} if memory else {}
+        self._memory, self._followed_eeg = Memory(now, checkpoint, core), follows_eeg
         return self._memory
 
     def _usable(self) -> frozenset[str]:

@@ -185,3 +185,16 @@ def test_a_convulsion_sounds_in_standby_and_a_fallen_cap_does_not_end_standby():
     assert status.sounding.priority == "high"
     status = in_standby(fallen(simulated(100), 15))
     assert (status.standby, status.standby_ends_in, status.enough_channels) == (True, None, False)
+
+
+@pytest.mark.parametrize("crashes", [False, True])
+def test_the_levels_pass_through_a_run_that_crashes_or_sees_no_signal(crashes):
+    source, monitor = SimpleNamespace(live=False, montage=Montage()), Monitor(Montage())
+    monitor.process(block_of(simulated(20)))
+    levels = monitor.memory()["contact"]
+    watching = Watch(source, monitor, Settings(), now=0)
+    watching.take_update(now=0)
+    if crashes:
+        watching.halt("detection", now=1)
+    assert all(levels["levels"])
+    assert watching.take_update(now=1).status.memory.core["contact"] == levels

@@ -27,7 +27,7 @@ class RunningMean:
 class Trigger:
     """Hysteresis: on as soon as a margin is over zero, and off after 20 s well under it."""
 
-    _QUIET_MARGIN = -1.0
+    QUIET_MARGIN = -1.0
 
     def __init__(self, hop: float) -> None:
         self._hop = hop
@@ -35,7 +35,7 @@ class Trigger:
         self.active = False
 
     def update(self, margin: float, may_end: bool = True) -> bool:
-        if margin > self._QUIET_MARGIN:
+        if margin > self.QUIET_MARGIN:
             self.quiet = 0.0
         elif may_end:
             self.quiet += self._hop

@@ -103,13 +103,13 @@ class Contact:
     def memory(self) -> dict[str, Any]:
         return {"levels": [channel.level for channel in self._channels]}
 
-    def recall(self, memory: Mapping[str, Any]) -> None:
-        """Take over the levels of an earlier run. The electrodes may have come off since."""
+    def recall(self, memory: Mapping[str, Any], rows: Sequence[int]) -> None:
+        """Take over an earlier run's levels. `rows` gives each channel's place in that run."""
         levels = [float(level) for level in memory["levels"]]
-        if len(levels) == len(self._channels):
-            for channel, level in zip(self._channels, levels, strict=True):
-                channel.level, channel.suspect = level, _SUSPECT
-                channel.history.extend([level] * (_HISTORY // 2 if level else 0))
+        for channel, row in zip(self._channels, rows, strict=True):
+            channel.level = levels[row] if row < len(levels) else 0.0
+            channel.suspect = _SUSPECT  # the electrodes may have come off since
+            channel.history.extend([channel.level] * (_HISTORY // 2 if channel.level else 0))
 
     def _all_fell(self) -> bool:
         is_small = all(channel.is_under(_SHARE_UNANNOUNCED) for channel in self._channels)

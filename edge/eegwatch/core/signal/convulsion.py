@@ -27,6 +27,7 @@ _WINDOW, _VIOLENT = 44, 28  # so 14 s at least, which is longer than it takes to
 _HIDDEN = 14
 _GOOD_BEFORE = 20
 _LATEST = 90  # after the good EEG
+LATEST_SECONDS = _LATEST * TICK / RATE
 
 
 class Convulsion:
@@ -46,6 +47,9 @@ class Convulsion:
         """Start as if good EEG on these channels had just ended, after a restart."""
         if good := tuple(name for name in self._names if name in good_eeg):
             self._good, self._since_good = good, 0
+
+    def forget_good_eeg(self) -> None:
+        self._since_good = _LATEST
 
     def update(self, step: Step, sees: bool) -> list[ConvulsionEvent]:
         """Take one tick. `sees` says whether the detector has enough usable channels."""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -27,12 +27,17 @@ _CAUSES = {
 }
 
 
-@dataclass(frozen=True)
 class GapCondition(ConditionEvent):
     """A `poor_signal` condition that began because no samples arrived at all, or its end.
 
     A live run reports it as part of the link's `no_data` alarm, so that one fault is one alarm.
+    To anyone else it equals the plain event.
     """
+
+    __hash__ = ConditionEvent.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ConditionEvent) and vars(self) == vars(other)
 
 
 def still_seen(at_onset: Mask, usable: Mask) -> bool:

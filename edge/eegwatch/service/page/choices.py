@@ -16,6 +16,7 @@ from eegwatch.events import AlarmKind, Profile, Sensitivity
 from eegwatch.service import values
 from eegwatch.service.config import KEYS
 from eegwatch.service.settings import Settings, SpeakerSettings
+from eegwatch.service.time_zone import is_time_zone
 from eegwatch.sources.address import is_port, is_url
 from eegwatch.storage.disk import sync_folder
 from eegwatch.storage.kept import kept_model
@@ -60,6 +61,10 @@ def load_choices(given: Given) -> Choices:
             for name, choice in document["choices"].items()
             if choice["replaces"] == value_of(name, Settings(**given))
         }
+        zone = choices.get("time_zone", {}).get("value")
+        if isinstance(zone, str) and not is_time_zone(zone):  # its file may have been removed
+            warn(f"The time zone {zone} is not known here, so the computer's own is used.")
+            del choices["time_zone"]
         for name, choice in choices.items():
             fields_of(name, choice["value"], given)
     except (FileNotFoundError, NotADirectoryError):

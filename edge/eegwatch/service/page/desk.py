@@ -11,6 +11,7 @@ from eegwatch.errors import ChannelError, ConfigError
 from eegwatch.events import AlarmKind, Profile, Sensitivity
 from eegwatch.model import Model, shipped_model
 from eegwatch.outputs.sound.speaker import find_player
+from eegwatch.outputs.wording import words
 from eegwatch.service.detection import make_monitor
 from eegwatch.service.page import choices, phones
 from eegwatch.service.page.choices import Choices, Given
@@ -168,11 +169,13 @@ class SettingsDesk:
         }
         to_do = []
         with self._lock:
-            try:  # a speaker that is not plugged in must not hold up the diary
-                self._checked({"speaker": changes["speaker"]} if "speaker" in changes else {})
-            except ConfigError:
-                changes.pop("speaker", None)
-                to_do.append("Choose the speaker: the backup's cannot be used here.")
+            # These depend on the computer, and must not hold up the diary.
+            for name in [name for name in ("speaker", "time_zone") if name in changes]:
+                try:
+                    self._checked({name: changes[name]})
+                except ConfigError:
+                    del changes[name]
+                    to_do.append(f"Choose the {words(name)}: the backup's cannot be used here.")
             checked = self._checked(changes | {"model": self._keep(backup.get("model"))})
             restore_history()
             self._apply(checked, "Restored from a backup")
