@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from eegwatch.core.signal.coverage import GapCondition
+from eegwatch.core import GapCondition, Monitor, MonitorSettings
 from eegwatch.events import AlarmKind, ConditionEvent, ConvulsionEvent, Profile, Sensitivity
 from eegwatch.samples import FULL_SCALE, RATE, Montage, SampleBlock
 from tests.core.signals import block_of, conditions, during, onsets, scores, simulated, watch
