@@ -5,6 +5,7 @@
 What it expects comes from its own account of the night, and never from the alarm states.
 """
 
+import math
 import shutil
 import sys
 import tempfile
@@ -82,6 +83,7 @@ class Night(RuleBasedStateMachine):
         self.room = Bedroom(self.folder, self.database)
         self.account = Account()
         self.signal, self.signal_for, self.eeg_before = None, 0, False
+        self.rebooted_at = -math.inf  # if this run began with a reboot
         self.quiet_for = 0  # since the last seizure; a loss of sight only interrupts it
 
     def teardown(self):
@@ -167,6 +169,7 @@ class Night(RuleBasedStateMachine):
         room.clock.seconds += away
         if reboot:
             room.clock.reboot()
+        self.rebooted_at = room.clock.seconds if reboot else -math.inf
         room.start()
         self.signal, self.signal_for = None, 0
         if not is_current:
@@ -187,6 +190,11 @@ class Night(RuleBasedStateMachine):
             account.marks.clear()
         elif trouble == "clock":
             room.clock.set_forward(3600)
+            self.step(room.turn)
+            # A Pi's clock stands still while it is off, so a step after a reboot is time off.
+            for each in account.seizures:
+                if each.ended is not None and each.ended <= self.rebooted_at:
+                    each.began, each.ended = each.began - 3600, each.ended - 3600
         elif trouble in ("full", "read-only"):
             room.set_disk(trouble)
         else:

@@ -83,3 +83,9 @@ def test_good_eeg_before_a_restart_counts_only_if_the_signal_is_back_soon():
     night, away = Night(), ("lose_sight", "unplugged", True)
     play(night, [("quiet_eeg", 16), RESTART, away, ("lose_sight", "convulsion", False)])
     assert [alarm.kind for alarm in night.room.status.alarms] == ["poor_signal"]
+
+
+def test_a_clock_that_is_set_after_a_reboot_parts_two_seizures_also_after_another_restart():
+    night, reboot = Night(), ("kill_and_restart", 0, True)
+    play(night, [SEIZURE, ("quiet_eeg", 44), reboot, ("surroundings", "clock"), RESTART, SEIZURE])
+    assert len(night.account.seizures) == 2

@@ -274,10 +274,11 @@ class AlarmBoard:
         """Treat the next loss of signal as a new one, as it has been good since the restart."""
         self._open.forget_answered_faults()
 
-    def allow_for_time_off(self, seconds: float) -> None:
+    def allow_for_time_off(self, seconds: float) -> list[Event]:
         """Age the last run's history, as the clock now shows that the monitor was off longer."""
         self._seizures.episodes.backdate(0.0, seconds)
         self._warnings.episodes.backdate(0.0, seconds)
+        return self.note(f"The clock was set, so the monitor was off for {seconds:.0f} s longer.")
 
     @property
     def _is_blind(self) -> bool:
