@@ -34,7 +34,6 @@ def full_monitor(monitor: "Monitor") -> "Monitor":
         "follows_good_eeg": False,
         "forget_good_eeg": _do_nothing,
         "memory": dict,
-        "recall": _do_nothing,
     }
     completed: Monitor = _completed(monitor, defaults)
     return completed

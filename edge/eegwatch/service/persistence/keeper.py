@@ -68,9 +68,8 @@ class StoreKeeper:
         if self._latch is not None:
             self._handover = read_handover(self._store, self._latch, run, self._clock)
         for name, output in self._remembering.items():
-            with suppress(
-                KeyError, TypeError, ValueError
-            ):  # an output can start without its memory
+            # An output can start without its memory.
+            with suppress(KeyError, TypeError, ValueError):
                 output.recall(self._handover.outputs[name], self._handover.away)
         self._ledger = Ledger(run, lambda event: self._handover.rows.get(event["id"]))
         return self._handover
